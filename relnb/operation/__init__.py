@@ -1,0 +1,1 @@
+"""From operating logs to a claim: demands, profile, independence, assessment, more tests."""

@@ -1,0 +1,148 @@
+"""The domain of each kind of argument, and the one way to read a typed value.
+
+Every reader takes a number or text, and `place`, the name that an error gives the value.
+"""
+
+import math
+import numbers
+import re
+from collections.abc import Collection
+from decimal import Decimal
+from fractions import Fraction
+from typing import TypeVar
+
+from relnb.errors import InputError, quote, suggestion
+
+LONGEST_NUMBER = 100
+LARGEST_COUNT = 10**18
+
+_Option = TypeVar("_Option", bound=str)
+_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,3})?", re.ASCII)
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([,. _'])\d{3}(\1\d{3})*(?P<decimals>(?!\1)[.,]\d+)?")
+_ONE_SEPARATOR = re.compile(r"[+-]?[1-9]\d{0,2}(?P<separator>[,.])\d{3}")
+_RATIO = re.compile(r"/| in ")
+
+
+def exact(value: object, place: str, *, whole: bool = False) -> Fraction:
+    """The number that was written, unrounded: the float 0.1 is read as one tenth.
+
+    `whole` says that a whole number is expected, which makes "46,050" unambiguous.
+
+    >>> [str(exact(v, "x")) for v in ("1,5", "99.9 %", "1 in 10,000", "1e-3", 0.1)]
+    ['3/2', '999/1000', '1/10000', '1/1000', '1/10']
+    """
+    if isinstance(value, str):
+        result = _from_text(value, place, whole)
+    elif isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal):
+        raise _not_a_number(value, place)
+    elif isinstance(value, numbers.Rational):
+        result = Fraction(int(value.numerator), int(value.denominator))
+    elif math.isfinite(value):
+        result = Fraction(repr(float(value)))
+    else:
+        raise InputError(f"{place} is {quote(value)}. Give a finite number.")
+    if result and not Fraction(1, 10**305) < abs(result) < 10**305:
+        raise InputError(f"{place} is {quote(value)}. Give a size between 1e-300 and 1e300.")
+    return result
+
+
+def number(value: object, place: str) -> float:
+    """Any finite number."""
+    return float(exact(value, place))
+
+
+def positive(value: object, place: str, *, zero: bool = False) -> float:
+    """A number above 0, or with `zero`, at least 0."""
+    result = number(value, place)
+    if result < 0 or (result == 0 and not zero):
+        remedy = "0 or more" if zero else "a number above 0"
+        raise InputError(f"{place} is {quote(value)}. Give {remedy}.")
+    return result
+
+
+def probability(value: object, place: str, *, zero: bool = False, one: bool = False) -> float:
+    """A number between 0 and 1. `zero` and `one` admit the ends."""
+    result = number(value, place)
+    if not (0 < result < 1 or (zero and result == 0) or (one and result == 1)):
+        low, high = "at least 0" if zero else "above 0", "at most 1" if one else "below 1"
+        raise InputError(
+            f"{place} is {quote(value)}. Give a probability {low} and {high}, "
+            "such as 0.001, 1e-3 or 0.1%."
+        )
+    return result
+
+
+def confidence(value: object, place: str = "confidence") -> float:
+    """A confidence level. From 50 up, a bare number can only be a percentage.
+
+    >>> confidence(99), confidence("99%"), confidence("0,99")
+    (0.99, 0.99, 0.99)
+    """
+    level = exact(value, place)
+    if 50 <= level < 100 and "%" not in str(value):
+        level /= 100
+    if not 0 < float(level) < 1:
+        raise InputError(
+            f"{place} is {quote(value)}. Give a level above 0 and below 1, such as 0.99 or 99%."
+        )
+    return float(level)
+
+
+def count(value: object, place: str, *, least: int = 0, most: int = LARGEST_COUNT) -> int:
+    """A whole number from `least` to `most`.
+
+    >>> count("46,050", "runs"), count(1e6, "runs")
+    (46050, 1000000)
+    """
+    result = exact(value, place, whole=True)
+    if result.denominator != 1 or result < least:
+        raise InputError(f"{place} is {quote(value)}. Give a whole number, {least:,} or more.")
+    if result > most:
+        raise InputError(f"{place} is {quote(value)}. The most that is supported is {most:,}.")
+    return int(result)
+
+
+def one_of(value: object, place: str, options: Collection[_Option]) -> _Option:
+    """One of `options`, whatever its case."""
+    for option in options:
+        if isinstance(value, str) and value.strip().casefold() == option.casefold():
+            return option
+    raise InputError(f"{place} is {quote(value)}, which is unknown. {suggestion(value, options)}")
+
+
+def _from_text(typed: str, place: str, whole: bool) -> Fraction:
+    text = " ".join(typed.replace("−", "-").lower().split())
+    if len(text) > LONGEST_NUMBER:
+        raise InputError(f"{place} is {quote(typed)}. Use at most {LONGEST_NUMBER} characters.")
+    if text.endswith("%"):
+        return _decimal(text[:-1], typed, place, whole=False) / 100
+    first, *rest = _RATIO.split(text, maxsplit=1)
+    if not rest:
+        return _decimal(first, typed, place, whole)
+    divisor = _decimal(rest[0], typed, place, whole=True)
+    if divisor == 0:
+        raise InputError(f"{place} is {quote(typed)}. Divide by a number other than 0.")
+    return _decimal(first, typed, place, whole=False) / divisor
+
+
+def _decimal(text: str, typed: str, place: str, whole: bool) -> Fraction:
+    text = text.strip()
+    if lone := _ONE_SEPARATOR.fullmatch(text):
+        # "1,500" may be 1.5 or 1500, and so may "1.500" where a count is expected.
+        if whole != (lone["separator"] == ","):
+            raise InputError(
+                f"{place} is {quote(typed)}, which can be read in two ways. "
+                f"Write {re.sub('[,.]', '', text)} or {float(text.replace(',', '.')):g}."
+            )
+        text = text.replace(",", "")
+    elif grouped := _GROUPED.fullmatch(text):
+        text = text.replace(grouped[1], "")
+    text = text.replace(",", ".")
+    if not _PLAIN.fullmatch(text):
+        raise _not_a_number(typed, place)
+    return Fraction(text)
+
+
+def _not_a_number(value: object, place: str) -> InputError:
+    shown = "empty" if isinstance(value, str) and not value.strip() else quote(value)
+    return InputError(f"{place} is {shown}. Give a number, such as 250, 0.99 or 1e-4.")

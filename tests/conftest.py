@@ -1,0 +1,46 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=60,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+settings.load_profile("seeded")
+
+
+def skip_outside_ci(reason):
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+@pytest.fixture(scope="session")
+def public_data():
+    """The folder of other people's logs, fault trees and version tables."""
+    default = Path(__file__).parents[2] / "shared" / "data"
+    folder = Path(os.environ.get("RELNB_PUBLIC_DATA", default)).resolve()
+    if not folder.is_dir():
+        skip_outside_ci(f"no public data in {folder}; set RELNB_PUBLIC_DATA")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def _session_shell():
+    from IPython.core.interactiveshell import InteractiveShell
+    from traitlets.config import Config
+
+    shell = InteractiveShell.instance(config=Config(HistoryManager={"enabled": False}))
+    shell.run_line_magic("load_ext", "relnb")
+    return shell
+
+
+@pytest.fixture
+def shell(_session_shell):
+    """An IPython shell with relnb loaded and no variables."""
+    _session_shell.reset(new_session=False)
+    return _session_shell
