@@ -1,0 +1,5 @@
+"""From runs to bounds: one component, priors, whole systems and test plans."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

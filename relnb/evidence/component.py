@@ -1,0 +1,81 @@
+"""One component: given any two of runs, bound and confidence, the third."""
+
+import math
+from fractions import Fraction
+
+from scipy import special
+
+from relnb import values
+from relnb.errors import InputError
+from relnb.evidence.search import least_count, least_probability
+from relnb.evidence.tails import Tails, beta_tails
+
+_MOST_RUNS_IN_A_TIE = 64
+
+
+def runs_needed(target: float | str, confidence: float | str, *, failures: int | str = 0) -> int:
+    """Fewest runs, `failures` among them, that bound the failure probability by `target`.
+
+    >>> runs_needed(1e-4, 0.99), runs_needed(1e-4, 0.99, failures=1)
+    (46050, 66381)
+    """
+    bound = values.probability(target, "target")
+    level = values.confidence(confidence)
+    failed = values.count(failures, "failures")
+    guess = min(float(special.gammaincinv(failed + 1, level)) / bound, values.LARGEST_COUNT)
+    runs = least_count(
+        lambda n: _tails(n, failed, bound).reaches(level), int(guess), failed, values.LARGEST_COUNT
+    )
+    if runs > values.LARGEST_COUNT:
+        raise InputError(
+            f"target is {bound:g}, which takes more than {values.LARGEST_COUNT:.0e} runs. "
+            "Give a larger target."
+        )
+    return runs - 1 if _ties(runs - 1, failed, bound, level) else runs
+
+
+def failure_bound(runs: int | str, confidence: float | str, *, failures: int | str = 0) -> float:
+    """The upper bound on the failure probability that `runs` with `failures` support.
+
+    >>> round(failure_bound(23, 0.99), 6)
+    0.181453
+    """
+    total, failed = _read_counts(runs, failures)
+    level = values.confidence(confidence)
+    if failed == total:
+        return 1.0
+    guess = float(special.betaincinv(failed + 1, total - failed, level))
+    return least_probability(lambda p: _tails(total, failed, p).reaches(level), guess)
+
+
+def confidence_reached(runs: int | str, target: float | str, *, failures: int | str = 0) -> float:
+    """The confidence that `runs` with `failures` give in a failure probability up to `target`.
+
+    >>> round(confidence_reached(10_000, 1e-4), 4)
+    0.6321
+    """
+    total, failed = _read_counts(runs, failures)
+    bound = values.probability(target, "target", one=True)
+    return _tails(total, failed, bound).confidence
+
+
+def _read_counts(runs: object, failures: object) -> tuple[int, int]:
+    total, failed = values.count(runs, "runs"), values.count(failures, "failures")
+    if failed > total:
+        raise InputError(
+            f"failures is {failed:,}, but runs is only {total:,}. Count failed runs in runs too."
+        )
+    return total, failed
+
+
+def _tails(runs: int, failures: int, p: float) -> Tails:
+    return beta_tails(failures + 1, runs - failures, p)
+
+
+def _ties(runs: int, failures: int, target: float, level: float) -> bool:
+    """Whether the typed decimals meet exactly, as 0.9² = 1 − 0.19 does, which floats can miss."""
+    if not failures < runs <= _MOST_RUNS_IN_A_TIE:
+        return False
+    p = Fraction(repr(target))
+    doubt = sum(math.comb(runs, k) * p**k * (1 - p) ** (runs - k) for k in range(failures + 1))
+    return doubt == 1 - Fraction(repr(level))
