@@ -1,0 +1,10 @@
+from .blocks import Block as Block
+from .blocks import Choice as Choice
+from .blocks import Component as Component
+from .blocks import Redundant as Redundant
+from .blocks import Series as Series
+from .blocks import Vote as Vote
+from .model import Structure as Structure
+from .model import as_structure as as_structure
+from .model import per_component as per_component
+from .open_psa import read_open_psa as read_open_psa

@@ -1,0 +1,52 @@
+"""Mean runs to failure: the integral of a system's reliability under constant failure rates."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from relnb.structure.diagram import WORKS, Diagram
+from relnb.structure.evaluation import Floats, in_slices, probability_of
+
+_TOLERANCE = 1e-12
+_MOST_HALVINGS = 10
+
+
+def mean_life(diagram: Diagram, rates: Mapping[str, float]) -> float:
+    """The integral, by the trapezoid rule in log time, whose error falls exponentially.
+
+    The closed form, an alternating sum over subsets of the components, is long and cancels.
+    """
+    if probability_of(WORKS, diagram, lambda name: (rates[name] == 0, rates[name] > 0)) > 0:
+        return math.inf  # components that never fail keep it working
+    positive = [rate for rate in rates.values() if rate > 0]
+    if not positive:
+        return math.inf
+    # The mean is at least 1 / (sum of rates), and R(t) <= n exp(-t * least rate).
+    log_total = math.log(max(positive)) + math.log(len(positive))
+    first = -log_total - 37
+    last = math.log(40 + log_total - math.log(min(positive))) - math.log(min(positive))
+
+    def total(log_times: Floats) -> float:
+        def evaluate(part: slice) -> Any:
+            def chances(name: str) -> Any:
+                hazard = rates[name] * times[part]
+                return np.exp(-hazard), -np.expm1(-hazard)
+
+            return probability_of(WORKS, diagram, chances)
+
+        times = np.exp(np.minimum(log_times, 709))
+        with np.errstate(over="ignore"):
+            return float(times @ in_slices(diagram, len(times), evaluate))
+
+    step = 0.5
+    points = math.ceil((last - first) / step)
+    mean = step * total(first + step * np.arange(points + 1, dtype=float))
+    for _ in range(_MOST_HALVINGS):
+        coarse = mean
+        mean = (coarse + step * total(first + step * (np.arange(points) + 0.5))) / 2
+        step, points = step / 2, points * 2
+        if abs(mean - coarse) <= _TOLERANCE * mean:
+            break
+    return mean
