@@ -1,0 +1,34 @@
+import shutil
+
+import pytest
+
+from tests.browser.pages import Lab, chromium, find_chromium
+from tests.browser.servers import serve_lab
+from tests.conftest import skip_outside_ci
+
+
+# Playwright keeps an event loop running, which would upset the tests of other folders.
+@pytest.fixture(scope="module")
+def browser():
+    if not find_chromium():
+        skip_outside_ci("no Chromium on PATH")
+    with chromium() as browser:
+        yield browser
+
+
+@pytest.fixture(scope="module")
+def server(browser, tmp_path_factory):
+    with serve_lab(tmp_path_factory.mktemp("root"), tmp_path_factory.mktemp("home")) as server:
+        yield server
+
+
+@pytest.fixture
+def lab(browser, server):
+    """JupyterLab on an empty folder. A console error or an outside request fails the test."""
+    for entry in server.root.iterdir():
+        shutil.rmtree(entry) if entry.is_dir() else entry.unlink()
+    lab = Lab(browser, server).visit()
+    yield lab
+    problems = list(lab.problems)
+    lab.close()
+    assert problems == []

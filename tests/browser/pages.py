@@ -1,0 +1,156 @@
+"""Chromium pages that note every error and refuse every request to another server."""
+
+import contextlib
+import re
+import shutil
+from urllib.parse import quote
+
+from playwright.sync_api import expect, sync_playwright
+
+from tests.browser.servers import PATIENCE_SECONDS
+
+CHART = ".vega-embed svg.marks"
+CELL_ERRORS = "[data-mime-type='application/vnd.jupyter.stderr'], .jupyter-widgets-error-widget"
+
+
+def find_chromium():
+    names = ["chromium", "chromium-browser", "google-chrome"]
+    return next(filter(None, map(shutil.which, names)), None)
+
+
+@contextlib.contextmanager
+def chromium():
+    flags = ["--disable-gpu", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
+    expect.set_options(timeout=PATIENCE_SECONDS * 1000)
+    with (
+        sync_playwright() as playwright,
+        playwright.chromium.launch(executable_path=find_chromium(), args=flags) as browser,
+    ):
+        yield browser
+
+
+class WatchedPage:
+    """A page of `server`. Console errors and outside requests collect in `problems`."""
+
+    def __init__(self, browser, server, width=1024, height=900):
+        self.server = server
+        self.problems = []
+        context = browser.new_context(viewport={"width": width, "height": height})
+        context.set_default_timeout(PATIENCE_SECONDS * 1000)
+        context.route(re.compile(f"^(?!{re.escape(server.url)}/)"), self._refuse)
+        self.page = context.new_page()
+        self.page.on("pageerror", lambda error: self.problems.append(f"page error: {error}"))
+        self.page.on("console", self._note)
+
+    def _refuse(self, route):
+        self.problems.append(f"outside request: {route.request.url}")
+        route.abort()
+
+    def _note(self, message):
+        if message.type == "error":
+            self.problems.append(f"console: {message.text} ({message.location['url']})")
+
+    def close(self):
+        self.page.context.close()
+
+
+class Lab(WatchedPage):
+    """JupyterLab, driven as a user drives it, or through its commands where that is only set-up."""
+
+    def visit(self, path="/lab?reset"):
+        self.page.goto(
+            f"{self.server.url}{path}{'&' if '?' in path else '?'}token={self.server.token}"
+        )
+        self.page.wait_for_function("window.jupyterapp")
+        self.page.evaluate("async () => { await jupyterapp.restored; }")
+        self.page.locator("#jupyterlab-splash").wait_for(state="detached")
+        return self
+
+    def command(self, name, **arguments):
+        script = "async ([name, args]) => { await jupyterapp.commands.execute(name, args); }"
+        self.page.evaluate(script, [name, arguments])
+
+    def use_dark_theme(self):
+        self.command("apputils:change-theme", theme="JupyterLab Dark")
+        self.page.locator("body[data-jp-theme-light=false]").wait_for(state="attached")
+        self.page.locator("#jupyterlab-splash").wait_for(state="detached")
+
+    @property
+    def notebook(self):
+        return self.page.locator(".jp-NotebookPanel:not(.lm-mod-hidden) .jp-Notebook")
+
+    @property
+    def path(self):
+        return self.page.evaluate("jupyterapp.shell.currentWidget?.context?.path")
+
+    def open(self, path):
+        self.command("docmanager:open", path=path)
+        self.wait_for_notebook(path)
+
+    def wait_for_notebook(self, path=None):
+        """Wait until a notebook is in front and its kernel is ready."""
+        self.page.wait_for_function(
+            """path => {
+                const panel = jupyterapp.shell.currentWidget;
+                const kernel = panel?.sessionContext?.session?.kernel;
+                return (!path || panel?.context?.path === path)
+                    && kernel?.connectionStatus === 'connected' && kernel.status === 'idle';
+            }""",
+            arg=path,
+            polling=100,
+        )
+
+    def run_all(self):
+        self.command("notebook:run-all-cells")
+        self.settle()
+
+    def settle(self):
+        """Wait until the kernel has nothing left to do and the page has stopped changing."""
+        self.page.evaluate(
+            """async () => {
+                const kernel = jupyterapp.shell.currentWidget.sessionContext.session.kernel;
+                await kernel.requestExecute({code: '', silent: true}).done;
+            }"""
+        )
+        self.page.wait_for_function(
+            """() => {
+                const node = jupyterapp.shell.currentWidget.node;
+                const charts = node.querySelectorAll('.jp-RenderedVegaCommon5');
+                return !node.innerText.includes('Loading widget...')
+                    && [...charts].every(chart => chart.querySelector('svg, canvas, img'));
+            }""",
+            polling=200,
+        )
+        self.page.evaluate(
+            """() => new Promise(resolve => {
+                const node = jupyterapp.shell.currentWidget.content.node;
+                let timer = setTimeout(resolve, 700);
+                new MutationObserver(() => {
+                    clearTimeout(timer);
+                    timer = setTimeout(resolve, 700);
+                }).observe(node, {childList: true, subtree: true});
+            })"""
+        )
+
+    def cells(self):
+        """The front notebook's cells, as they would be saved."""
+        return self.page.evaluate("jupyterapp.shell.currentWidget.model.toJSON().cells")
+
+    def cell_errors(self):
+        return self.notebook.locator(CELL_ERRORS).all_inner_texts()
+
+    def marks_per_chart(self):
+        """How many data marks (not axes or legends) each chart has drawn."""
+        return self.notebook.locator(CHART).evaluate_all(
+            "charts => charts.map(chart => chart.querySelectorAll('.role-mark > *').length)"
+        )
+
+    def close(self):
+        # Leave first: a page that sees its kernels die reports errors.
+        self.page.goto("about:blank")
+        request = self.page.context.request
+        headers = {"Authorization": f"token {self.server.token}"}
+        sessions = f"{self.server.url}/api/sessions"
+        for session in request.get(sessions, headers=headers).json():
+            request.delete(f"{sessions}/{quote(session['id'])}", headers=headers)
+        super().close()
