@@ -1,0 +1,5 @@
+"""The course: its contents, its exercises, and users' copies of its notebooks."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,15 @@
+from . import formats as formats
+from .blocks import Block as Block
+from .blocks import Bullets as Bullets
+from .blocks import Code as Code
+from .blocks import Facts as Facts
+from .blocks import Heading as Heading
+from .blocks import Headline as Headline
+from .blocks import Notice as Notice
+from .blocks import Paragraph as Paragraph
+from .blocks import Table as Table
+from .charts import Chart as Chart
+from .page import write_page as write_page
+from .progress import progress_bar as progress_bar
+from .rendering import View as View
+from .rendering import view as view

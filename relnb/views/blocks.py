@@ -1,0 +1,177 @@
+"""The text blocks of a view. Each takes plain text and escapes it: none accepts markup."""
+
+import numbers
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from html import escape
+from typing import TYPE_CHECKING, Any, Literal
+
+from relnb.results import Result
+from relnb.views import formats
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Block(Result, ABC):
+    """One part of a view. A notebook can also show it alone."""
+
+    @abstractmethod
+    def html(self) -> str: ...
+
+    @abstractmethod
+    def text(self) -> str: ...
+
+
+@dataclass(frozen=True)
+class Paragraph(Block):
+    content: str
+
+    def html(self) -> str:
+        return f"<p>{escape(self.content)}</p>"
+
+    def text(self) -> str:
+        return self.content
+
+
+class Headline(Paragraph):
+    """The sentence that a result opens with."""
+
+    def html(self) -> str:
+        return f'<p class="relnb-headline"><b>{escape(self.content)}</b></p>'
+
+
+class Heading(Paragraph):
+    def html(self) -> str:
+        return f'<p class="relnb-heading"><b>{escape(self.content)}</b></p>'
+
+    def text(self) -> str:
+        return f"{self.content}\n{'-' * len(self.content)}"
+
+
+class Code(Paragraph):
+    def html(self) -> str:
+        return f"<pre>{escape(self.content)}</pre>"
+
+
+@dataclass(frozen=True)
+class Notice(Block):
+    """A line that stands out. A sign marks its kind as well as a colour."""
+
+    content: str
+    kind: Literal["good", "note", "warning", "error"] = "warning"
+
+    def html(self) -> str:
+        return f'<p class="relnb-notice relnb-{self.kind}">{escape(self.text())}</p>'
+
+    def text(self) -> str:
+        sign = {"good": "✓", "note": "Note:", "warning": "Warning:", "error": "✗"}[self.kind]
+        return f"{sign} {self.content}"
+
+
+@dataclass(frozen=True)
+class Bullets(Block):
+    items: Sequence[str]
+
+    def html(self) -> str:
+        return "<ul>" + "".join(f"<li>{escape(item)}</li>" for item in self.items) + "</ul>"
+
+    def text(self) -> str:
+        return "\n".join(f"- {item}" for item in self.items)
+
+
+@dataclass(frozen=True)
+class Facts(Block):
+    """Labelled values, one a line."""
+
+    values: Mapping[str, object]
+
+    def html(self) -> str:
+        rows = "".join(
+            f"<tr><th>{escape(label)}</th><td>{escape(formats.automatic(value))}</td></tr>"
+            for label, value in self.values.items()
+        )
+        return f'<table class="relnb-facts">{rows}</table>'
+
+    def text(self) -> str:
+        rows = [[label, formats.automatic(value)] for label, value in self.values.items()]
+        return _aligned(rows, [False, False])
+
+
+@dataclass(frozen=True, eq=False)
+class Table(Block):
+    """A DataFrame. Its index is shown if it is named or is not the default one.
+
+    `formats` maps a column to the function that writes its cells; `marked` lists the index
+    labels of rows to set in bold.
+    """
+
+    frame: "pd.DataFrame"
+    caption: str = ""
+    formats: Mapping[str, Callable[[Any], str]] = field(default_factory=dict)
+    marked: Collection[object] = ()
+    most_rows: int = 60
+
+    def html(self) -> str:
+        rows, numeric = self._cells()
+        classes = [' class="relnb-number"' if is_number else "" for is_number in numeric]
+
+        def line(tag: str, cells: list[str], bold: bool = False) -> str:
+            inner = (
+                f"<{tag}{kind}>{escape(cell)}</{tag}>"
+                for cell, kind in zip(cells, classes, strict=True)
+            )
+            return ('<tr class="relnb-marked">' if bold else "<tr>") + "".join(inner) + "</tr>"
+
+        body = "".join(
+            line("td", cells, label in self.marked)
+            for label, cells in zip(self.frame.index, rows[1:], strict=False)
+        )
+        caption = f'<p class="relnb-caption">{escape(self.caption)}</p>' if self.caption else ""
+        table = f"<table><thead>{line('th', rows[0])}</thead><tbody>{body}</tbody></table>"
+        rest = f"<p>{self._rest()}</p>" if self._rest() else ""
+        return f'{caption}<div class="relnb-scroll">{table}</div>{rest}'
+
+    def text(self) -> str:
+        return "\n".join(filter(None, [self.caption, _aligned(*self._cells()), self._rest()]))
+
+    def _rest(self) -> str:
+        hidden = len(self.frame) - self.most_rows
+        return f"… and {formats.counted(hidden, 'more row')}." if hidden > 0 else ""
+
+    def _cells(self) -> tuple[list[list[str]], list[bool]]:
+        shown = self.frame.head(self.most_rows)
+        columns = [(name, values.tolist()) for name, values in shown.items()]
+        if any(shown.index.names) or shown.index.dtype.kind != "i":
+            levels = enumerate(shown.index.names)
+            columns[:0] = [
+                (name or "", list(shown.index.get_level_values(i))) for i, name in levels
+            ]
+        written = [
+            [str(name), *(self._write(str(name), value) for value in values)]
+            for name, values in columns
+        ]
+        numeric = [any(_is_number(value) for value in values) for _, values in columns]
+        return [list(row) for row in zip(*written, strict=True)] or [[]], numeric
+
+    def _write(self, column: str, value: object) -> str:
+        plain = formats.automatic(value)
+        if column not in self.formats or plain == formats.MISSING:
+            return plain
+        return self.formats[column](value)
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, numbers.Real) and not isinstance(value, bool) and value == value
+
+
+def _aligned(rows: list[list[str]], right: list[bool]) -> str:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join(
+        "  ".join(
+            cell.rjust(width) if to_right else cell.ljust(width)
+            for cell, width, to_right in zip(row, widths, right, strict=True)
+        ).rstrip()
+        for row in rows
+    )

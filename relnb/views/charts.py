@@ -1,0 +1,139 @@
+"""Charts: Altair layouts, built once and filled with new data at each redraw.
+
+Building and validating an Altair chart takes longer than a slider can wait, so a layout refers
+to its data by name, and only the data changes. No user's text is ever part of an expression.
+"""
+
+import base64
+import functools
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from html import escape
+from typing import TYPE_CHECKING, Any, ParamSpec
+
+from relnb.views.blocks import Block
+
+if TYPE_CHECKING:
+    import altair as alt
+    import pandas as pd
+
+# JupyterLab draws Vega-Lite 5 with no network, so every layout keeps to version 5's features.
+MIME_TYPE = "application/vnd.vegalite.v5+json"
+_SCHEMA = "https://vega.github.io/schema/vega-lite/v5.json"
+_VERSION = "5.20"
+
+WIDTH, HEIGHT = 470, 220  # with its axes, a chart fits a notebook 1,024 pixels wide
+INK = "currentColor"  # the theme's text colour; needs the SVG renderer
+BLUE, ORANGE, GREEN, RED, PURPLE, GREY = PALETTE = (
+    "#3a8dd0",
+    "#dd8616",
+    "#1c9e77",
+    "#d9534f",
+    "#a070c8",
+    "#8a8f98",
+)
+
+_GUIDE = {"labelColor": INK, "titleColor": INK, "labelFontSize": 11, "titleFontSize": 12}
+_CONFIG = {
+    "background": "transparent",
+    "font": "Helvetica Neue, Helvetica, Arial, Liberation Sans, sans-serif",
+    "view": {"continuousWidth": WIDTH, "continuousHeight": HEIGHT, "stroke": None},
+    "title": {"color": INK, "subtitleColor": INK, "anchor": "start", "fontSize": 13},
+    "axis": _GUIDE
+    | {"domainColor": GREY, "tickColor": GREY, "gridColor": GREY, "gridOpacity": 0.2}
+    | {"titleFontWeight": "normal"},
+    "legend": _GUIDE | {"orient": "bottom", "titleFontWeight": "normal", "labelLimit": 260},
+    "header": _GUIDE,
+    "mark": {"color": BLUE},
+    "text": {"color": INK},
+    "rule": {"color": INK},
+    "range": {"category": list(PALETTE)},
+}
+_EMBED_OPTIONS = {
+    "renderer": "svg",
+    "actions": {"export": True, "source": False, "compiled": False, "editor": False},
+}
+
+_Settings = ParamSpec("_Settings")
+
+
+@dataclass(frozen=True)
+class Chart(Block):
+    """A Vega-Lite specification with its data."""
+
+    spec: dict[str, Any]
+
+    def fill(self, title: str, **datasets: "pd.DataFrame | list[dict[str, Any]]") -> "Chart":
+        """This layout with a title and the data that it names."""
+        rows = {name: _records(data) for name, data in datasets.items()}
+        return Chart(self.spec | {"title": title, "description": title, "datasets": rows})
+
+    def to_altair(self) -> "alt.TopLevelMixin":
+        """The chart as an Altair object, to change or save."""
+        import altair as alt
+
+        return alt.Chart.from_dict(self.spec, validate=False)
+
+    def svg(self) -> str:
+        import vl_convert
+
+        return vl_convert.vegalite_to_svg(self._on_white(), _VERSION, allowed_base_urls=[])
+
+    def png(self) -> bytes:
+        import vl_convert
+
+        return vl_convert.vegalite_to_png(self._on_white(), _VERSION, allowed_base_urls=[])
+
+    def html(self) -> str:
+        source = "data:image/svg+xml;base64," + base64.b64encode(self.svg().encode()).decode()
+        return f'<p><img alt="{escape(self.text())}" src="{source}"></p>'
+
+    def text(self) -> str:
+        return f"[Chart: {self.spec.get('title', '')}]"
+
+    def output(self, *, picture: bool) -> dict[str, Any]:
+        """A notebook output. `picture` adds a PNG, for viewers that cannot draw Vega-Lite."""
+        data: dict[str, Any] = {MIME_TYPE: self.spec, "text/plain": self.text()}
+        if picture:
+            data["image/png"] = base64.b64encode(self.png()).decode()
+        metadata = {MIME_TYPE: {"embed_options": _EMBED_OPTIONS}}
+        return {"output_type": "display_data", "data": data, "metadata": metadata}
+
+    def _on_white(self) -> dict[str, Any]:
+        return self.spec | {"background": "white"}
+
+
+def layout(build: Callable[_Settings, Any]) -> Callable[_Settings, Chart]:
+    """Cache a function that builds an Altair chart over `named` data. Arguments must hash."""
+
+    @functools.lru_cache(maxsize=64)
+    def cached(*args: _Settings.args, **kwargs: _Settings.kwargs) -> Chart:
+        spec = build(*args, **kwargs).to_dict(validate=False)
+        return Chart(spec | {"$schema": _SCHEMA, "config": _CONFIG})
+
+    return functools.wraps(build)(cached)  # type: ignore[return-value]
+
+
+def named(dataset: str) -> "alt.Chart":
+    """An Altair chart of the data that `Chart.fill` will give under this name."""
+    import altair as alt
+
+    return alt.Chart(alt.NamedData(dataset))
+
+
+def _records(data: "pd.DataFrame | list[dict[str, Any]]") -> list[dict[str, Any]]:
+    rows = data if isinstance(data, list) else data.to_dict("records")
+    return [{str(key): _plain(value) for key, value in row.items()} for row in rows]
+
+
+def _plain(value: Any) -> Any:
+    value = value.item() if hasattr(value, "item") else value
+    if not isinstance(value, float):
+        return value if value is None or isinstance(value, str | int) else str(value)
+    if not math.isfinite(value):
+        return None
+    # Rounded, so that a saved notebook is the same on every machine; nines keep their tail.
+    if 0.999 < value < 1:
+        return 1 - float(f"{1 - value:.4g}")
+    return round(value, 2) if abs(value) >= 1e4 else float(f"{value:.6g}")

@@ -1,0 +1,38 @@
+"""A view as one self-contained HTML file: no script, and nothing to fetch."""
+
+import os
+from html import escape
+from pathlib import Path
+
+from relnb._version import __version__
+from relnb.errors import InputError
+from relnb.views.rendering import STYLE, View
+
+_PAGE_STYLE = (
+    "body{margin:2em auto;padding:0 1em;max-width:52em;background:#fff;color:#1c1e21;"
+    "font-family:system-ui,sans-serif}img{max-width:100%}footer{margin-top:2em;color:#555}"
+    ".relnb-facts td{overflow-wrap:anywhere}"
+)
+
+
+def page(title: str, content: View) -> str:
+    return (
+        '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
+        '<meta name="viewport" content="width=device-width,initial-scale=1">'
+        f"<title>{escape(title)}</title><style>{STYLE}{_PAGE_STYLE}</style></head>\n"
+        f"<body><h1>{escape(title)}</h1>\n{content.html()}\n"
+        f"<footer>Made with relnb {__version__}.</footer></body></html>\n"
+    )
+
+
+def write_page(path: str | os.PathLike[str], title: str, content: View) -> Path:
+    """Write `content` as a report, and return its path."""
+    path, text = Path(path).expanduser(), page(title, content)
+    try:
+        path.write_text(text, encoding="utf-8", errors="replace")
+    except OSError as error:
+        raise InputError(
+            f"The report cannot be written to {str(path)!r}: {error.strerror}. "
+            "Give a file in a folder that exists and is writable."
+        ) from error
+    return path

@@ -1,0 +1,76 @@
+"""A view, which is a list of blocks, and the registry that gives each result its own."""
+
+import functools
+import importlib
+import importlib.util
+import itertools
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from relnb.results import Result
+from relnb.views.blocks import Block
+from relnb.views.charts import Chart
+
+STYLE = re.sub(r"\s*\n\s*", "", Path(__file__).with_name("style.css").read_text("utf-8"))
+
+
+class View(Result):
+    """Blocks in reading order. Views among them are spliced in, and `None` is left out."""
+
+    def __init__(self, *parts: "Block | View | None") -> None:
+        self.blocks: list[Block] = []
+        for part in parts:
+            if part is not None:
+                self.blocks += part.blocks if isinstance(part, View) else [part]
+
+    def without_charts(self) -> "View":
+        return View(*(block for block in self.blocks if not isinstance(block, Chart)))
+
+    def sections(self) -> Iterator["View | Chart"]:
+        """Each chart alone, and each run of other blocks together."""
+        for is_chart, run in itertools.groupby(self.blocks, lambda b: isinstance(b, Chart)):
+            blocks = list(run)
+            yield from [b for b in blocks if isinstance(b, Chart)] if is_chart else [View(*blocks)]
+
+    def text(self) -> str:
+        return "\n\n".join(block.text() for block in self.blocks)
+
+    def html(self) -> str:
+        body = "".join(block.html() for block in self.blocks)
+        # MathJax would typeset whatever stands between two dollar signs in a user's names.
+        return f'<div class="relnb mathjax_ignore tex2jax_ignore">{body}</div>'
+
+    def display(self) -> None:
+        from IPython.display import display
+
+        for section in self.sections():
+            if isinstance(section, Chart):
+                output = section.output(picture=True)
+                display(output["data"], metadata=output["metadata"], raw=True)
+            else:
+                html = f"<style>{STYLE}</style>{section.html()}"
+                display({"text/html": html, "text/plain": section.text()}, raw=True)
+
+
+@functools.singledispatch
+def view(result: object) -> View:
+    """The view of a result.
+
+    Views register themselves in the module of `relnb.views` that mirrors the result's package,
+    which is imported here on first need.
+    """
+    if isinstance(result, Block | View):
+        return View(result)
+    for kind in type(result).__mro__:
+        package, *path = kind.__module__.split(".")
+        name = "relnb.views"
+        for part in path if package == "relnb" else []:
+            name += f".{part}"
+            if not importlib.util.find_spec(name):
+                break
+            if not hasattr(importlib.import_module(name), "__path__"):
+                break
+    if view.dispatch(type(result)) is view.dispatch(object):
+        raise TypeError(f"{type(result).__name__} has no view.")
+    return view(result)

@@ -1,0 +1,11 @@
+from .correlation import CorrelationCalculator as CorrelationCalculator
+from .experts import ExpertPriorCalculator as ExpertPriorCalculator
+from .fits import FitExplorer as FitExplorer
+from .priors import PriorCalculator as PriorCalculator
+from .runs import RunsCalculator as RunsCalculator
+from .sequential import SequentialCalculator as SequentialCalculator
+from .sheets import SheetEditor as SheetEditor
+from .stages import StageCalculator as StageCalculator
+from .switches import DependencySwitches as DependencySwitches
+from .system import SystemCalculator as SystemCalculator
+from .wizard import LogWizard as LogWizard
