@@ -1,0 +1,95 @@
+"""Integrals of a stretched Beta density times a binomial likelihood, which have no closed form.
+
+The variable is z, the log-odds of the position within [low, high]. In z the density is smooth and
+has one peak, whatever the shapes, and both ends of the interval keep their relative accuracy.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.optimize import brentq
+from scipy.special import expit, log_expit
+
+_Array = NDArray[np.float64]
+
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
+_STEPS = 2.0 ** np.arange(-23, 27, 0.5)  # from the narrowest peak to the longest tail allowed
+_AROUND = np.concatenate([-_STEPS, [0.0], _STEPS])
+_SHOULDERS = np.arange(-50.0, 51.0)  # where a likelihood can cut off a long tail
+_FAR = 700.0  # expit reaches the smallest floats here
+
+
+@dataclass(frozen=True)
+class StretchedBeta:
+    """Beta(alpha, beta) over [low, high], times q^failures · (1 − q)^passes."""
+
+    low: float
+    high: float
+    alpha: float
+    beta: float
+    failures: float
+    passes: float
+
+    def log_odds_below(self, z: float) -> float:
+        """ln(P(below z) / P(above z)). Each side is summed alone, so both tails are accurate."""
+        nodes, log_mass = self._panels(z)
+        return _log_sum(log_mass[nodes < z]) - _log_sum(log_mass[nodes >= z])
+
+    def quantile(self, level: float) -> float:
+        wanted = math.log(level) - math.log1p(-level)
+        if self.log_odds_below(_FAR) <= wanted:
+            return self.high
+        if self.log_odds_below(-_FAR) >= wanted:
+            return self.value(-_FAR)
+        return self.value(brentq(lambda z: self.log_odds_below(z) - wanted, -_FAR, _FAR))
+
+    def moments(self) -> tuple[float, float]:
+        """The mean and the standard deviation."""
+        nodes, log_mass = self._panels(self._peak)
+        mass = np.exp(log_mass - _log_sum(log_mass))
+        position = expit(nodes)
+        mean = float(mass @ position)
+        width = self.high - self.low
+        return self.low + width * mean, width * math.sqrt(mass @ (position - mean) ** 2)
+
+    def position(self, value: float) -> float:
+        """The z of a value strictly inside the interval."""
+        return math.log(value - self.low) - math.log(self.high - value)
+
+    def value(self, z: float) -> float:
+        return min(self.high, self.low + (self.high - self.low) * float(expit(z)))
+
+    def _panels(self, cut: float) -> tuple[_Array, _Array]:
+        """Gauss–Legendre nodes and log masses, on panels that narrow at the peak and the cut."""
+        edges = np.unique(np.concatenate([self._peak + _AROUND, cut + _AROUND, _SHOULDERS]))
+        half = np.diff(edges)[:, None] / 2
+        z = (edges[:-1, None] + half * (1 + _NODES)).ravel()
+        log_x = log_expit(z)
+        width = self.high - self.low
+        log_density = self.alpha * log_x + self.beta * log_expit(-z)
+        log_density += self.passes * np.log1p(-(self.low + width * np.exp(log_x)))
+        if self.failures:
+            log_low = math.log(self.low) if self.low else -math.inf
+            log_density += self.failures * np.logaddexp(log_low, math.log(width) + log_x)
+        return z, log_density + np.log(half * _WEIGHTS).ravel()
+
+    @cached_property
+    def _peak(self) -> float:
+        def slope(z: float) -> float:
+            x, rest = float(expit(z)), float(expit(-z))
+            above = (self.high - self.low) * x
+            q = self.low + above
+            share = above / q if q else 1.0
+            rising = self.alpha + self.failures * share - self.passes * above / (1 - q)
+            return rising * rest - self.beta * x
+
+        return float(brentq(slope, -_FAR, _FAR))
+
+
+def _log_sum(logs: _Array) -> float:
+    # scipy's logsumexp costs as much as the whole integral.
+    top = logs.max()
+    return float(top + np.log(np.exp(logs - top).sum()))
