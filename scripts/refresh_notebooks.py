@@ -1,4 +1,4 @@
-"""Run notebooks and save them with their outputs: `python scripts/refresh_notebooks.py [FILE...]`."""
+"""Run the notebooks given, or all of them, and save them with their outputs."""
 
 import sys
 from pathlib import Path
