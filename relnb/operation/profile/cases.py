@@ -1,0 +1,54 @@
+"""Draw the parameters of new test cases for one (from, to) pair.
+
+Dependence comes from the empirical beta copula: pick an observed demand, and for each parameter
+draw a probability near that demand's rank. It keeps curved and clustered dependence too.
+"""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from relnb.operation.profile.estimators import Array
+from relnb.operation.profile.families import EMPIRICAL
+from relnb.operation.profile.fitting import Fit
+from relnb.operation.profile.samples import is_coarse
+
+
+def draw_cases(
+    demands: pd.DataFrame, fits: dict[str, Fit], size: int, rng: np.random.Generator
+) -> pd.DataFrame:
+    """`size` rows like `demands`. Text and coarse columns repeat observed values."""
+    picked = rng.integers(len(demands), size=size)
+    cases = pd.DataFrame(index=range(size))
+    for name in demands.columns:
+        column = demands[name]
+        rows = _rows_with_a_value(column, picked, rng)
+        if name in fits and not is_coarse(fits[name].values):
+            fit = fits[name]
+            near = _near_ranks(fit.values, column.iloc[rows].to_numpy(float), rng)
+            drawn = _quantiles_within_range(fit, near)
+            cases[name] = drawn.round().astype(int) if column.dtype.kind in "iu" else drawn
+        else:
+            cases[name] = column.iloc[rows].reset_index(drop=True)
+    return cases
+
+
+def _rows_with_a_value(column: "pd.Series[Any]", picked: Any, rng: np.random.Generator) -> Any:
+    """Where a picked demand lacks this parameter, another demand lends it."""
+    present = column.notna().to_numpy()
+    if present.all() or not present.any():
+        return picked
+    return np.where(present[picked], picked, rng.choice(np.flatnonzero(present), len(picked)))
+
+
+def _near_ranks(ordered: Array, values: Array, rng: np.random.Generator) -> Array:
+    """Uniform on the whole, because each is a uniform order statistic of a uniform rank."""
+    below = rng.integers(ordered.searchsorted(values), ordered.searchsorted(values, side="right"))
+    return rng.beta(below + 1, len(ordered) - below)
+
+
+def _quantiles_within_range(fit: Fit, probabilities: Array) -> Array:
+    distribution, ends = fit.distribution(), fit.values[[0, -1]]
+    low, high = (0, 1) if fit.family == EMPIRICAL else distribution.cdf(ends)
+    return np.asarray(np.clip(distribution.ppf(low + (high - low) * probabilities), *ends))

@@ -1,0 +1,158 @@
+"""Claims and plans for a profile other than the observed one. Pairs are branches of a choice."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from relnb import values
+from relnb.errors import InputError, listing, quote
+from relnb.evidence import plan_runs, system_bound
+from relnb.operation.profile.pairs import PAIR, ByPair, Pair, by_pair, label, with_states
+from relnb.results import Result
+
+# Both hold for a choice; the third method of `system_bound` is only there for comparison.
+_METHODS = ("posterior", "classical")
+_SHARES_TOLERANCE = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class FutureClaim(Result):
+    """A claim under a future profile. `pairs` has the share, runs and failures of each pair.
+
+    `unseen` names the pairs without a successful run. Their whole share is part of `bound`.
+    """
+
+    bound: float
+    confidence: float
+    method: str
+    assumptions: tuple[str, ...]
+    pairs: pd.DataFrame
+    unseen: tuple[Pair, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class FuturePlan(Result):
+    """The `extra` failure-free runs of each pair that take the claim `now` to the claim `after`."""
+
+    extra: "pd.Series[int]"
+    total: int
+    target: float
+    now: FutureClaim
+    after: FutureClaim
+
+
+def future_claim(
+    counts: pd.DataFrame, shares: ByPair, confidence: float, *, method: str = "posterior"
+) -> FutureClaim:
+    """The bound if each (from, to) pair is demanded with its share in `shares`.
+
+    `counts` has the columns from_state, to_state, runs and failures.
+
+    >>> counts = pd.DataFrame({"from_state": [1], "to_state": [2], "runs": [23], "failures": [0]})
+    >>> claim = future_claim(counts, {(1, 2): 0.9, (2, 1): 0.1}, 0.99)
+    >>> round(claim.bound, 4), claim.unseen
+    (0.2633, (('2', '1'),))
+    """
+    method = values.one_of(method, "method", _METHODS)
+    return _claim(_used_pairs(counts, shares), values.confidence(confidence), method)
+
+
+def future_plan(
+    counts: pd.DataFrame,
+    shares: ByPair,
+    target: float,
+    confidence: float,
+    *,
+    costs: "ByPair | None" = None,
+    method: str = "posterior",
+) -> FuturePlan:
+    """The fewest extra runs of each pair with which `future_claim` reaches `target`.
+
+    With `costs`, the cost of one run of a pair (1 unless given), the cheapest instead.
+    """
+    target, confidence = values.probability(target, "target"), values.confidence(confidence)
+    method = values.one_of(method, "method", _METHODS)
+    pairs = _used_pairs(counts, shares)
+    prices = {} if costs is None else by_pair(costs, "costs", values.positive)
+    known = {*by_pair(shares, "shares", _share), *_totals(counts).index}
+    if unknown := [label(pair) for pair in prices if pair not in known]:
+        raise InputError(
+            f"costs names {listing(unknown)}, which shares does not. Check the states."
+        )
+
+    now = _claim(pairs, confidence, method)
+    extra = pd.Series(0, index=pairs.index, name="extra")
+    if now.bound > target:
+        plan = plan_runs(
+            _choice(pairs),
+            target,
+            confidence,
+            runs=_by_branch(pairs["runs"]),
+            failures=_by_branch(pairs["failures"]),
+            costs=_by_branch([prices.get(pair, 1.0) for pair in pairs.index]),
+            method=method,
+        )
+        extra[:] = plan.extra[list(_by_branch(extra))].to_numpy()
+    after = _claim(pairs.assign(runs=pairs["runs"] + extra), confidence, method)
+    return FuturePlan(extra, int(extra.sum()), target, now, after)
+
+
+def _claim(pairs: pd.DataFrame, confidence: float, method: str) -> FutureClaim:
+    has_success = pairs["runs"] > pairs["failures"]
+    seen, unseen = pairs[has_success], pairs[~has_success]
+    bound = 1.0
+    assumptions = ["Within each pair, future demands resemble the observed ones."]
+    if len(seen):
+        runs, failures = _by_branch(seen["runs"]), _by_branch(seen["failures"])
+        claim = system_bound(_choice(seen), runs, confidence, failures=failures, method=method)
+        unseen_share = math.fsum(unseen["share"])
+        bound = min(1.0, unseen_share + (1 - unseen_share) * claim.bound)
+        assumptions += ["Each pair is treated as a component of a choice.", *claim.assumptions]
+    return FutureClaim(bound, confidence, method, tuple(assumptions), pairs, tuple(unseen.index))
+
+
+def _used_pairs(counts: pd.DataFrame, shares: ByPair) -> pd.DataFrame:
+    """Share, runs and failures of the pairs that will be demanded, the commonest first."""
+    given = by_pair(shares, "shares", _share)
+    total = math.fsum(given.values())
+    if abs(total - 1) > _SHARES_TOLERANCE:
+        raise InputError(f"shares add up to {total:.7g}. Give shares that add up to 1.")
+    used = sorted((pair for pair in given if given[pair]), key=lambda pair: -given[pair])
+    pairs = _totals(counts).reindex(pd.MultiIndex.from_tuples(used, names=PAIR), fill_value=0)
+    pairs.insert(0, "share", [given[pair] / total for pair in used])
+    return pairs
+
+
+def _share(value: object, place: str) -> float:
+    return values.probability(value, place, zero=True, one=True)
+
+
+def _totals(counts: pd.DataFrame) -> pd.DataFrame:
+    """Runs and failures by pair. Rows of the same pair add up, so that evidence can be appended."""
+    rows = []
+    for *pair, runs, failures in with_states(counts, "counts", ["runs", "failures"]).to_numpy():
+        place = f"of {quote(label(tuple(pair)))} in counts"
+        runs = values.count(runs, f"The number of runs {place}", most=10**15)
+        failures = values.count(failures, f"The number of failures {place}")
+        if failures > runs:
+            raise InputError(
+                f"The {failures:,} failures {place} exceed its {runs:,} runs. "
+                "Count each failure as a run too."
+            )
+        rows.append((*pair, runs, failures))
+    table = pd.DataFrame(rows, columns=[*PAIR, "runs", "failures"])
+    return table.groupby(PAIR).sum().astype(int)
+
+
+def _by_branch(column: Any) -> dict[str, Any]:
+    """Branches are numbered, because a state's name is the user's text."""
+    return {f"pair{number}": value for number, value in enumerate(column, start=1)}
+
+
+def _choice(pairs: pd.DataFrame) -> str:
+    shares = _by_branch(pairs["share"] / pairs["share"].sum())
+    if len(shares) == 1:
+        return next(iter(shares))
+    return f"choice({', '.join(f'{share:.17e}: {name}' for name, share in shares.items())})"

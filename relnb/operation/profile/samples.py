@@ -1,0 +1,93 @@
+"""A sample before it is fitted: reading it, its ties, and its empirical distribution."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from relnb.errors import InputError, quote
+from relnb.operation.profile.estimators import Array
+from relnb.values import number
+
+FEWEST_VALUES = 5
+_FEWEST_LEVELS = 10
+_STUCK_SHARE = 0.25
+
+
+@dataclass(frozen=True, eq=False)
+class Empirical:
+    """The distribution that joins the sorted `values` by straight lines. Ties make jumps."""
+
+    values: Array
+
+    def ppf(self, q: ArrayLike) -> Array:
+        steps = np.linspace(0, 1, len(self.values))
+        return np.asarray(np.interp(np.asarray(q, float), steps, self.values, np.nan, np.nan))
+
+    def cdf(self, x: ArrayLike) -> Array:
+        steps = np.linspace(0, 1, len(self.values))
+        at = np.asarray(x, float)
+        return np.where(at >= self.values[-1], 1.0, np.interp(at, self.values, steps, left=0))
+
+
+def read_sample(values: object) -> tuple[Array, int]:
+    """The sorted numbers, and how many were missing."""
+    if isinstance(values, pd.DataFrame) and values.shape[1] == 1:
+        values = values.iloc[:, 0]
+    if isinstance(values, str | bytes | Mapping) or not isinstance(values, Iterable):
+        raise InputError(f"values is {quote(values)}. Give a list, array or Series of numbers.")
+    if getattr(values, "ndim", 1) != 1:
+        raise InputError(f"values has the shape {np.shape(values)}. Give a single column.")  # type: ignore[arg-type]
+    column = pd.Series(values if isinstance(values, np.ndarray | pd.Series) else list(values))
+    if column.dtype.kind in "biuf":
+        numbers = column.to_numpy(float, na_value=np.nan)
+    else:
+        cells = enumerate(zip(column, column.isna(), strict=True), start=1)
+        numbers = np.array(
+            [np.nan if empty else number(cell, f"Value {at}") for at, (cell, empty) in cells]
+        )
+    if (huge := np.flatnonzero(np.abs(numbers) > 1e300)).size:
+        raise InputError(
+            f"Value {huge[0] + 1} is {numbers[huge[0]]}. Give a finite number below 1e300, "
+            "or NaN for a missing one."
+        )
+    present = np.sort(numbers[~np.isnan(numbers)])
+    if not present.size:
+        raise InputError("values holds no number. Give at least one.")
+    return present, len(numbers) - len(present)
+
+
+def is_coarse(values: Array) -> bool:
+    """Whether sorted values repeat a handful of levels, as a switch or a counter does."""
+    levels = 1 + np.count_nonzero(np.diff(values))
+    return bool(levels < _FEWEST_LEVELS and 2 * levels <= len(values))
+
+
+def why_not_continuous(values: Array) -> str | None:
+    """Why no continuous family can describe the sorted values, if none can."""
+    levels, counts = np.unique(values, return_counts=True)
+    if len(values) < FEWEST_VALUES:
+        return f"A fit needs at least {FEWEST_VALUES} values."
+    if len(levels) == 1:
+        return f"Every value is {levels[0]:g}."
+    if is_coarse(values):
+        return f"The signal is coarse: it takes only {len(levels)} different values."
+    if counts.max() > max(2, _STUCK_SHARE * len(values)):
+        share = counts.max() / len(values)
+        return f"The signal is stuck: {share:.0%} of the values are {levels[counts.argmax()]:g}."
+    return None
+
+
+def resolution(values: Array) -> float:
+    """The step in which sorted values were recorded, or 0 if they have no ties."""
+    gaps = np.diff(values)
+    real = gaps[gaps > 1e-9 * (values[-1] - values[0])]
+    return float(real.min()) if real.size and not gaps.all() else 0.0
+
+
+def unrounded(values: Array, step: float, seed: int) -> Array:
+    """Move each value to a random place within its step. Ties would make the tests reject."""
+    moved = values + step * np.random.default_rng([seed, 1]).uniform(-0.5, 0.5, len(values))
+    return np.sort(np.abs(moved) if values[0] >= 0 else moved)
