@@ -1,0 +1,75 @@
+"""The range that is left for a probability, and how to write its ends."""
+
+import math
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
+from fractions import Fraction
+from typing import Any, Self
+
+_MOST_DIGITS = 40
+
+
+class Range(tuple[float, float]):
+    """`(low, high)`, as the floats nearest to the fractions in `exact`.
+
+    `sharp` is false where the range is safe but may be wider than what is known allows.
+    """
+
+    exact: tuple[Fraction, Fraction]
+    sharp: bool
+
+    def __new__(cls, low: Fraction, high: Fraction, sharp: bool = True) -> Self:
+        # A risk too small for a float must not become no risk.
+        self = super().__new__(cls, (float(low), max(float(high), math.ulp(0) * (high > 0))))
+        self.exact, self.sharp = (low, high), sharp or low == high
+        return self
+
+    def __getnewargs__(self) -> tuple[Any, ...]:
+        return *self.exact, self.sharp
+
+    @property
+    def low(self) -> float:
+        return self[0]
+
+    @property
+    def high(self) -> float:
+        return self[1]
+
+    @property
+    def fixed(self) -> bool:
+        """Whether only one value is left."""
+        return self.exact[0] == self.exact[1]
+
+    def __repr__(self) -> str:
+        return super().__repr__() + ("" if self.sharp else "  # safe, but perhaps not sharp")
+
+
+def write_ends(span: Range, *, inwards: bool = False, digits: int = 4) -> tuple[str, str]:
+    """Both ends, rounded outwards or inwards, with enough digits to show what varies.
+
+    >>> write_ends(Range(Fraction(999, 1000), Fraction(29971, 30000)))
+    ('0.999', '0.99903334')
+    """
+    low, high = span.exact
+    if span.fixed:
+        text = write_exact(low, 1 - low, digits + 2)
+        return text, text
+    down, up = (ROUND_CEILING, ROUND_FLOOR) if inwards else (ROUND_FLOOR, ROUND_CEILING)
+    return (
+        write_exact(low, min(high - low, 1 - low), digits, down),
+        write_exact(high, min(high - low, 1 - high), digits, up),
+    )
+
+
+def write_exact(
+    value: Fraction, detail: Fraction, digits: int, rounding: str = ROUND_HALF_EVEN
+) -> str:
+    """`value`, with `digits` significant digits of itself and of a smaller `detail`."""
+    if value and detail:
+        digits += max(0, _magnitude(value) - _magnitude(detail))
+    context = Context(prec=min(digits, _MOST_DIGITS), rounding=rounding)
+    number = context.divide(value.numerator, value.denominator).normalize(context)
+    return format(number, "e" if number and number.adjusted() < -4 else "f")
+
+
+def _magnitude(value: Fraction) -> int:
+    return Context(prec=20).divide(Decimal(value.numerator), value.denominator).adjusted()
