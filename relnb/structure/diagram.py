@@ -6,7 +6,7 @@ from fractions import Fraction
 from itertools import accumulate, compress
 
 from relnb.errors import InputError
-from relnb.structure.blocks import Block, Choice, Component, Redundant, Series
+from relnb.structure.blocks import Block, Choice, Component, Redundant, Series, Vote
 
 MOST_STEPS = 1_000_000
 WORKS, FAILS = 0, 1
@@ -42,35 +42,47 @@ class _Builder:
 
     def build(self, block: Block) -> int:
         """The node for "this block fails"."""
-        key = block.name if isinstance(block, Component) else id(block)
-        if key not in self.built:
-            self.built[key] = self.build_anew(block)
-        return self.built[key]
-
-    def build_anew(self, block: Block) -> int:
         if isinstance(block, Component):
-            return self.variable(block.name)
+            if (number := self.built.get(block.name)) is None:
+                number = self.built[block.name] = self.variable(block.name)
+        elif (number := self.built.get(id(block))) is None:
+            number = self.built[id(block)] = self.combine(block)
+        return number
+
+    def combine(self, block: Series | Redundant | Vote | Choice) -> int:
         if isinstance(block, Choice):
             if not self.any_branch:
                 return self.choice(block)
             block = Series(tuple(compress(block.parts, block.exact_shares)))
         # Deepest part first: each step then puts a small diagram on top of the finished rest.
         parts = sorted(map(self.build, block.parts), key=self.nodes.__getitem__)
-        if isinstance(block, Series | Redundant):
-            result = parts.pop()
-            for part in reversed(parts):
-                if isinstance(block, Series):
-                    result = self.branch(part, FAILS, result)
-                else:
-                    result = self.branch(part, result, WORKS)
-            return result
-        fatal = len(parts) - block.needed + 1
-        if fatal * block.needed > MOST_STEPS:
+        if isinstance(block, Vote):
+            return self.vote(block.needed, parts)
+        result, in_series = parts.pop(), isinstance(block, Series)
+        for part in reversed(parts):
+            if_fails, if_works = (FAILS, result) if in_series else (result, WORKS)
+            variable, low, high = self.nodes[part]
+            if low == WORKS and high == FAILS and variable < self.nodes[result][0]:
+                result = self.node(variable, if_works, if_fails)
+            else:
+                result = self.branch(part, if_fails, if_works)
+        return result
+
+    def vote(self, needed: int, parts: list[int]) -> int:
+        fatal = len(parts) - needed + 1
+        if fatal * needed + len(self.nodes) > MOST_STEPS:
             raise _too_large()
         at_least = [FAILS] + [WORKS] * fatal  # at_least[k]: k or more of the parts so far fail
+        above = sys.maxsize
         for done, part in enumerate(reversed(parts), start=1):
-            for k in range(min(done, fatal), max(0, done - block.needed), -1):
-                at_least[k] = self.branch(part, at_least[k - 1], at_least[k])
+            first, last = max(1, done - needed + 1), min(done, fatal)
+            pairs = zip(at_least[first : last + 1], at_least[first - 1 : last], strict=True)
+            variable, *outcomes = self.nodes[part]
+            if outcomes == [WORKS, FAILS] and variable < above:
+                row = [self.node(variable, low, high) for low, high in pairs]
+            else:
+                row = [self.branch(part, high, low) for low, high in pairs]
+            at_least[first : last + 1], above = row, variable
         return at_least[fatal]
 
     def choice(self, block: Choice) -> int:
@@ -87,54 +99,64 @@ class _Builder:
 
     def variable(self, meaning: str | Fraction) -> int:
         self.variables.append(meaning)
-        self.nodes.append((len(self.variables) - 1, WORKS, FAILS))
-        return self.numbers.setdefault(self.nodes[-1], len(self.nodes) - 1)
+        return self.node(len(self.variables) - 1, WORKS, FAILS)
+
+    def node(self, variable: int, low: int, high: int) -> int:
+        if low == high:
+            return low
+        node, new = (variable, low, high), len(self.nodes)
+        number = self.numbers.setdefault(node, new)
+        if number == new:
+            self.nodes.append(node)
+        return number
 
     def branch(self, test: int, then: int, otherwise: int) -> int:
         """If-then-else, with its own stack, since a long chain is deeper than Python's."""
-        nodes, numbers, known = self.nodes, self.numbers, self.known
-        results: list[int] = []
-        tasks = [(-1, test, then, otherwise)]
-        while tasks:
-            variable, f, g, h = tasks.pop()
-            if variable >= 0:  # both halves are ready
-                low, high = results.pop(), results.pop()
-                node = (variable, low, high)
-                number = low if low == high else numbers.setdefault(node, len(nodes))
-                if number == len(nodes):
-                    nodes.append(node)
-                known[f, g, h] = number
-                results.append(number)
-                if len(known) > MOST_STEPS:
-                    raise _too_large()
-            elif f == FAILS or g == h:
-                results.append(g)
+        nodes, known = self.nodes, self.known
+        f, g, h = test, then, otherwise
+        waiting: list[tuple[tuple[int, int, int], int, int, int, int]] = []
+        lows: list[int] = []  # per waiting question: its low half, or -1 while that is worked out
+        while True:
+            if f == FAILS or g == h:
+                answer = g
             elif f == WORKS:
-                results.append(h)
-            elif g in (FAILS, f) and h in (WORKS, f):
-                results.append(f)
-            elif (f, g, h) in known:
-                results.append(known[f, g, h])
+                answer = h
             else:
-                (fv, f0, f1), (gv, g0, g1), (hv, h0, h1) = nodes[f], nodes[g], nodes[h]
-                top = min(fv, gv, hv)
-                if fv != top:
-                    f0 = f1 = f
-                if gv != top:
-                    g0 = g1 = g
-                if hv != top:
-                    h0 = h1 = h
-                tasks += (top, f, g, h), (-1, f0, g0, h0), (-1, f1, g1, h1)
-        return results[0]
+                top, f0, f1 = nodes[f]
+                (gv, g0, g1), (hv, h0, h1) = nodes[g], nodes[h]
+                if f0 == WORKS and f1 == FAILS and gv > top < hv:
+                    answer = self.node(top, h, g)
+                elif (answer := known.get((f, g, h), -1)) < 0:
+                    if gv < top or hv < top:
+                        top, f0, f1 = min(gv, hv), f, f
+                    if gv != top:
+                        g0 = g1 = g
+                    if hv != top:
+                        h0 = h1 = h
+                    waiting.append(((f, g, h), top, f1, g1, h1))
+                    lows.append(-1)
+                    f, g, h = f0, g0, h0
+                    continue
+            while lows and lows[-1] >= 0:
+                question = waiting.pop()
+                answer = known[question[0]] = self.node(question[1], lows.pop(), answer)
+            if not lows:
+                return answer
+            if len(known) > MOST_STEPS:
+                raise _too_large()
+            lows[-1] = answer
+            _, _, f, g, h = waiting[-1]
 
     def finish(self, root: int) -> Diagram:
-        """Keep only the nodes that `root` leads to."""
+        """Drop the nodes that `root` does not lead to."""
         needed = bytearray(len(self.nodes))
         needed[root] = True
         for number in range(root, FAILS, -1):
             if needed[number]:
                 _, low, high = self.nodes[number]
                 needed[low] = needed[high] = True
+        if needed.count(True) > 0.9 * root:  # a few spare nodes cost less than renumbering
+            return Diagram(self.variables, self.nodes[FAILS + 1 : root + 1], root)
         renumbered = {WORKS: WORKS, FAILS: FAILS}
         kept = []
         for number in range(FAILS + 1, root + 1):

@@ -1,5 +1,6 @@
-"""Probabilities from a decision diagram. Only sums of products, so nothing cancels."""
+"""Probabilities from a decision diagram, in forms where nothing cancels."""
 
+import math
 from collections.abc import Callable, Mapping
 from typing import Any, TypeAlias
 
@@ -11,50 +12,74 @@ from relnb.structure.diagram import FAILS, Diagram
 Floats: TypeAlias = NDArray[np.float64]
 
 _MOST_CELLS = 2**23  # values held at once, 64 MB
+_LONGEST_SLICE = 2**14  # stays in the processor's cache
 
 
-def probability_of(outcome: int, diagram: Diagram, chances: Callable[[str], Any]) -> Any:
-    """P(outcome), where `chances(name)` is a component's (works, fails), as floats or arrays."""
+def failure_probability(diagram: Diagram, q: Mapping[str, Any]) -> float:
+    """For one set of inputs."""
     weights = [
-        chances(variable) if isinstance(variable, str) else (float(1 - variable), float(variable))
-        for variable in diagram.variables
+        (1 - q[v], q[v]) if isinstance(v, str) else (float(1 - v), float(v))
+        for v in diagram.variables
     ]
-    value = [float(outcome != FAILS), float(outcome == FAILS)]
+    value = [0.0, 1.0]
     for variable, low, high in diagram.nodes:
         if_false, if_true = weights[variable]
         value.append(if_false * value[low] + if_true * value[high])
-    return value[diagram.root]
+    return min(1.0, value[diagram.root])
 
 
-def in_slices(diagram: Diagram, size: int, evaluate: Callable[[slice], Any]) -> Floats:
-    """Fill an array a slice at a time, so that memory stays bounded on a large diagram."""
-    cells = len(diagram.nodes) + 2 * len(diagram.variables)
-    step = min(max(_MOST_CELLS // cells, 64), 8192)
+def failure_probabilities(
+    diagram: Diagram, q: Mapping[str, float | Floats], shape: tuple[int, ...]
+) -> Floats:
+    """For many sets of inputs, every array among which broadcasts to `shape`."""
+
+    def flatten(value: float | Floats) -> Floats:
+        whole = isinstance(value, np.ndarray) and value.shape == shape
+        return np.reshape(value if whole else np.broadcast_to(value, shape), -1)
+
+    flat = {name: flatten(value) for name, value in q.items()}
+    result = probabilities(FAILS, diagram, math.prod(shape), lambda name, part: flat[name][part])
+    return result.reshape(shape)
+
+
+def probabilities(
+    outcome: int, diagram: Diagram, size: int, chance: Callable[[str, slice], Floats]
+) -> Floats:
+    """P(outcome) for `size` inputs. `chance` gives a slice of a component's own P(outcome)."""
+    row_of = _rows(diagram)
+    height = max(row_of) + 1
+    step = min(max(_MOST_CELLS // (height + len(diagram.variables)), 16), _LONGEST_SLICE)
     result = np.empty(size)
     for start in range(0, size, step):
-        part = slice(start, start + step)
-        result[part] = evaluate(part)
-    return result
+        part = slice(start, min(start + step, size))
+        weights = [chance(v, part) if isinstance(v, str) else v for v in diagram.variables]
+        rows = list(np.zeros((height, part.stop - start)))
+        rows[outcome][:] = 1
+        for (variable, low, high), row in zip(diagram.nodes, row_of[2:], strict=True):
+            weight, out = weights[variable], rows[row]
+            less, more = rows[row_of[low]], rows[row_of[high]]
+            if not isinstance(weight, np.ndarray):
+                out[:] = float(1 - weight) * less + float(weight) * more
+                continue
+            if outcome != FAILS:
+                less, more = more, less
+            # A system is monotone in its components, so both terms of this sum are positive.
+            np.subtract(more, less, out=out)
+            out *= weight
+            out += less
+        result[part] = rows[row_of[diagram.root]]
+    return np.minimum(result, 1.0, out=result)
 
 
-def failure_probability(
-    diagram: Diagram, q: Mapping[str, float | Floats], shape: tuple[int, ...] | None
-) -> float | Floats:
-    """A float, or an array of `shape`, to which every array in `q` broadcasts."""
-    if shape is None:
-        return min(1.0, float(probability_of(FAILS, diagram, lambda name: (1 - q[name], q[name]))))
-    flat = {
-        name: value if isinstance(value, float) else np.broadcast_to(value, shape).reshape(-1)
-        for name, value in q.items()
-    }
-
-    def evaluate(part: slice) -> Any:
-        def chances(name: str) -> Any:
-            value = flat[name]
-            fails = value if isinstance(value, float) else value[part]
-            return 1 - fails, fails
-
-        return probability_of(FAILS, diagram, chances)
-
-    result = in_slices(diagram, int(np.prod(shape)), evaluate)
-    return np.minimum(result, 1.0, out=result).reshape(shape)
+def _rows(diagram: Diagram) -> list[int]:
+    """A row of working memory for each node, used again once the node's last parent is done."""
+    last_parent = {}
+    for number, (_, low, high) in enumerate(diagram.nodes, start=2):
+        last_parent[low] = last_parent[high] = number
+    row_of, height = [0, 1], 2
+    free: list[int] = []
+    for number, (_, low, high) in enumerate(diagram.nodes, start=2):
+        row_of.append(free.pop() if free else height)
+        height = max(height, row_of[-1] + 1)
+        free += [row_of[n] for n in (low, high) if n > FAILS and last_parent[n] == number]
+    return row_of

@@ -2,7 +2,7 @@
 
 Every measure is a difference between two failure probabilities, which doubles lose where the
 two are close. So the two passes over the diagram run in fixed point, on integers long enough that
-their rounding is smaller than the smallest double.
+every difference keeps a double's worth of digits, or is too small for a double to hold.
 """
 
 import math
@@ -11,10 +11,12 @@ from fractions import Fraction
 
 from relnb.errors import InputError
 from relnb.structure.diagram import Diagram
+from relnb.structure.evaluation import failure_probability
 
 MEASURES = ("birnbaum", "fussell_vesely", "risk_achievement", "risk_reduction")
 
-_SPARE_BITS = 1_140  # the smallest double is 2**-1074; the rest absorbs rounding
+_ENOUGH_BITS = 80  # a double's 53, and the rounding of a million nodes
+_BELOW_DOUBLES = 1_080  # the smallest double is 2**-1074
 _MOST_BITS = 2**15
 
 _Chance = tuple[int, int]
@@ -24,33 +26,44 @@ _Chance = tuple[int, int]
 def importance(diagram: Diagram, q: Mapping[str, float]) -> list[tuple[float, ...]]:
     """The four `MEASURES` of each component, in the order of `q`."""
     chances = [_chance(q[v] if isinstance(v, str) else v) for v in diagram.variables]
-    bits = _SPARE_BITS + 120
-    value = _failure_from_each_node(diagram, chances, bits)
-    if _can_fail(diagram, chances):
-        while value[diagram.root].bit_length() < _SPARE_BITS:
+    estimate = failure_probability(diagram, q)
+    can_fail = estimate > 0 or _can_fail(diagram, chances)
+    bits = _ENOUGH_BITS + 40 - math.frexp(estimate or 5e-324)[1]
+    while True:
+        value = _failure_from_each_node(diagram, chances, bits)
+        system = value[diagram.root]
+        if can_fail and system.bit_length() < _ENOUGH_BITS:
             bits *= 2
             if bits > _MOST_BITS:
                 raise InputError(
                     "The system's failure probability is below 1e-5000, too small to compare "
                     "components by. Give larger failure probabilities."
                 )
-            value = _failure_from_each_node(diagram, chances, bits)
-    slopes = dict(zip(diagram.variables, _slopes(diagram, chances, value, bits), strict=True))
-
-    system, one, rows = value[diagram.root], 1 << bits, []
-    for name, chance in q.items():
-        slope, (numerator, shift) = slopes.get(name, 0), _chance(chance)
-        own_part = slope * numerator >> shift
-        if_perfect = system - own_part
-        rows.append(
-            (
-                slope / one,
-                _ratio(own_part, system, if_both_zero=0.0),
-                _ratio(if_perfect + slope, system, if_both_zero=1.0),
-                _ratio(system, if_perfect, if_both_zero=1.0),
+            continue
+        slopes = _slopes(diagram, chances, value, bits)
+        parts = {
+            name: (slope, slope * numerator >> shift)
+            for name, slope, (numerator, shift) in zip(
+                diagram.variables, slopes, chances, strict=True
             )
-        )
-    return rows
+        }
+        smallest = min(min(own, system - own) for _, own in parts.values())
+        shortfall = _ENOUGH_BITS + _BELOW_DOUBLES - system.bit_length()
+        if smallest >> _ENOUGH_BITS > 0 or shortfall <= 0 or not can_fail:
+            break
+        bits += shortfall + 1
+    one = 1 << bits
+    return [_measures(*parts.get(name, (0, 0)), system, one) for name in q]
+
+
+def _measures(slope: int, own_part: int, system: int, one: int) -> tuple[float, ...]:
+    if_perfect = system - own_part
+    return (
+        slope / one,
+        _ratio(own_part, system, if_both_zero=0.0),
+        _ratio(if_perfect + slope, system, if_both_zero=1.0),
+        _ratio(system, if_perfect, if_both_zero=1.0),
+    )
 
 
 def _chance(chance: float | Fraction) -> _Chance:
@@ -73,7 +86,8 @@ def _failure_from_each_node(diagram: Diagram, chances: list[_Chance], bits: int)
     value = [0, 1 << bits]
     for variable, low, high in diagram.nodes:
         numerator, shift = chances[variable]
-        value.append(value[low] + ((value[high] - value[low]) * numerator >> shift))
+        below = value[low]
+        value.append(below + ((value[high] - below) * numerator >> shift))
     return value
 
 

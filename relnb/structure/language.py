@@ -27,8 +27,8 @@ _END = ""
 _OPERATOR_HINT = "Join blocks with & (both must work) or | (one is enough)"
 
 
-def parse(text: str) -> Block:
-    """The tree for `text`. A syntax error points at its column."""
+def parse(text: str) -> tuple[Block, tuple[str, ...]]:
+    """The tree for `text`, and its components in order. A syntax error points at its column."""
     if len(text) > LONGEST_TEXT:
         raise InputError(
             f"The structure has {len(text):,} characters, and the limit is {LONGEST_TEXT:,}. "
@@ -37,13 +37,13 @@ def parse(text: str) -> Block:
     parser = _Parser(text)
     root = parser.any_of(depth=0)
     parser.expect(_END, "the end")
-    return root
+    return root, tuple(dict.fromkeys(part.name for part in parser.components.values()))
 
 
 def write(block: Block) -> str:
     """Text that `parse` reads back as the same system.
 
-    >>> write(parse("(a&(b|'c d'))"))
+    >>> write(parse("(a&(b|'c d'))")[0])
     'a & (b | "c d")'
     """
     if isinstance(block, Component):
@@ -109,22 +109,24 @@ class _Parser:
         return Redundant(tuple(alternatives)) if len(alternatives) > 1 else alternatives[0]
 
     def block(self, depth: int) -> Block:
-        token, following = self.tokens[self.at], self.tokens[self.at + 1].lower()
-        if token == "(":
-            self.at += 1
-            inner = self.any_of(depth + 1)
-            self.expect(")", "')'")
-            return inner
-        if following == "of" and token[0] in "+-.0123456789":
-            return self.vote(depth + 1)
-        if following == "(" and token.lower() == "choice":
-            return self.choice(depth + 1)
-        if token not in self.components:
-            self.components[token] = Component(unicodedata.normalize("NFC", self.name(token)))
+        token, following = self.tokens[self.at], self.tokens[self.at + 1]
+        if following not in ("&", "|", ",", ")") or token == "(":
+            if self.take("("):
+                inner = self.any_of(depth + 1)
+                self.expect(")", "')'")
+                return inner
+            if following.lower() == "of" and token[0] in "+-.0123456789":
+                return self.vote(depth + 1)
+            if following == "(" and token.lower() == "choice":
+                return self.choice(depth + 1)
+        if (component := self.components.get(token)) is None:
+            component = self.components[token] = Component(self.name(token))
         self.at += 1
-        return self.components[token]
+        return component
 
     def name(self, token: str) -> str:
+        if token.isascii() and token.isidentifier():
+            return token
         if token in "&|(),:":
             raise self.error(
                 f"expected a component but found {self.found()}. "
@@ -135,7 +137,7 @@ class _Parser:
                 raise self.error(f"this quotation is never closed. End the name with {mark}")
             if not token[1:-1].strip():
                 raise self.error("this name is empty. Put a name between the quotes")
-            return token[1:-1].replace(mark * 2, mark)
+            return unicodedata.normalize("NFC", token[1:-1].replace(mark * 2, mark))
         if (stray := _stray_character(token)) is not None:
             raise self.error(
                 f"{quote(token[stray])} has no meaning here. {_OPERATOR_HINT}, "
@@ -147,7 +149,7 @@ class _Parser:
                 f"expected a component but found the number {quote(token)}. "
                 "Write a vote as 2 of (a, b, c), and put a name that is a number in quotes"
             )
-        return token
+        return unicodedata.normalize("NFC", token)
 
     def vote(self, depth: int) -> Vote:
         start = self.at

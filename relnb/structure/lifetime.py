@@ -2,12 +2,11 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
 from relnb.structure.diagram import WORKS, Diagram
-from relnb.structure.evaluation import Floats, in_slices, probability_of
+from relnb.structure.evaluation import Floats, failure_probability, probabilities
 
 _TOLERANCE = 1e-12
 _MOST_HALVINGS = 10
@@ -18,27 +17,21 @@ def mean_life(diagram: Diagram, rates: Mapping[str, float]) -> float:
 
     The closed form, an alternating sum over subsets of the components, is long and cancels.
     """
-    if probability_of(WORKS, diagram, lambda name: (rates[name] == 0, rates[name] > 0)) > 0:
+    if failure_probability(diagram, {name: float(rate > 0) for name, rate in rates.items()}) == 0:
         return math.inf  # components that never fail keep it working
     positive = [rate for rate in rates.values() if rate > 0]
-    if not positive:
-        return math.inf
     # The mean is at least 1 / (sum of rates), and R(t) <= n exp(-t * least rate).
     log_total = math.log(max(positive)) + math.log(len(positive))
     first = -log_total - 37
     last = math.log(40 + log_total - math.log(min(positive))) - math.log(min(positive))
 
     def total(log_times: Floats) -> float:
-        def evaluate(part: slice) -> Any:
-            def chances(name: str) -> Any:
-                hazard = rates[name] * times[part]
-                return np.exp(-hazard), -np.expm1(-hazard)
-
-            return probability_of(WORKS, diagram, chances)
+        def works(name: str, part: slice) -> Floats:
+            return np.exp(-rates[name] * times[part])
 
         times = np.exp(np.minimum(log_times, 709))
         with np.errstate(over="ignore"):
-            return float(times @ in_slices(diagram, len(times), evaluate))
+            return float(times @ probabilities(WORKS, diagram, len(times), works))
 
     step = 0.5
     points = math.ceil((last - first) / step)

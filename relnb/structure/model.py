@@ -42,13 +42,15 @@ class Structure(Result):
         if not isinstance(text, str):
             raise InputError(f"The structure is {quote(text)}. Give text, such as 'a & (b | c)'.")
         self._text = text
-        self._root = language.parse(text)
+        self._root, self._components = language.parse(text)
 
     @classmethod
     def _from_root(cls, root: Block) -> "Structure":
         """Keeps blocks that are shared by several parents shared, which text cannot."""
         structure = cls.__new__(cls)
         structure._text, structure._root = language.write(root), root
+        names = (block.name for block in blocks.walk(root) if isinstance(block, Component))
+        structure._components = tuple(dict.fromkeys(names))
         return structure
 
     @property
@@ -59,11 +61,10 @@ class Structure(Result):
     def root(self) -> Block:
         return self._root
 
-    @cached_property
+    @property
     def components(self) -> tuple[str, ...]:
         """The names, in the order in which the text first gives them."""
-        names = (block.name for block in blocks.walk(self.root) if isinstance(block, Component))
-        return tuple(dict.fromkeys(names))
+        return self._components
 
     @cached_property
     def has_choice(self) -> bool:
@@ -96,7 +97,9 @@ class Structure(Result):
         Numbers give a float. Arrays are broadcast together, and give an array.
         """
         chances = per_component(self, q, "failure probability", _probabilities)
-        return evaluation.failure_probability(self._diagram, chances, _common_shape(chances))
+        if (shape := _common_shape(chances)) is None:
+            return evaluation.failure_probability(self._diagram, chances)
+        return evaluation.failure_probabilities(self._diagram, chances, shape)
 
     def importance(self, q: PerComponent) -> "pd.DataFrame":
         """Four measures by component. The system fails with Q; Q1 if it fails, Q0 if it cannot.
@@ -204,7 +207,7 @@ def per_component(
         problems.append(f"Missing {what} for {listing(missing)}. Give every component a value.")
     if problems:
         raise InputError(" ".join(problems))
-    read = {name: reader(value, f"The {what} of {quote(name)}") for name, value in found.items()}
+    read = {name: reader(value, f"The {what} of {name[:60]!r}") for name, value in found.items()}
     return {name: read[name] if name in read or default is None else default for name in names}
 
 
