@@ -1,0 +1,5 @@
+"""From correlated demands to runs that may be counted as independent."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

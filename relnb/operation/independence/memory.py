@@ -1,0 +1,88 @@
+"""How long the inputs remember, measured on all the demands, where no selection can hide it."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from relnb.operation.independence.inputs import Floats, Inputs
+from relnb.operation.independence.measures import FALSE_ALARMS, correlation_noise
+
+_TAILS = (0.01, 0.1)
+_MOST_CATEGORIES = 16
+_FEWEST_BLOCKS = 16
+_MOST_LAGS = 32
+
+
+def effective_size(inputs: Inputs) -> tuple[int, str | None]:
+    """How many independent demands all of them are worth, and the input that decides it.
+
+    This is the least effective sample size of any trait of any input. A fault lives in a
+    region of the inputs, so tails and spread count as well as the level.
+    """
+    traits = (2 + 2 * len(_TAILS)) * len(inputs.quantities)
+    traits += sum(min(len(c.counts), _MOST_CATEGORIES) for c in inputs.categories)
+    scales = max(1.0, math.log2(len(inputs) / _FEWEST_BLOCKS) + 1)
+    chance = FALSE_ALARMS / (max(traits, 1) * scales)
+    size, slowest = len(inputs), None
+    for name, trait in _traits(inputs):
+        time = correlation_time(trait, chance)
+        if time > 1 and len(trait) / time < size:
+            size, slowest = max(1, int(len(trait) / time)), name
+    return size, slowest
+
+
+def correlation_time(series: Floats, chance: float) -> float:
+    """1 + 2·Σ autocorrelations: how many values are worth one. 1 if chance explains them.
+
+    Means of blocks of 1, 2, 4, … values are tried in turn, because a slow regime can be too
+    faint to see between neighbours, or be masked by a quick oscillation.
+    """
+    means = series - series.mean()
+    variance = float(means @ means) / len(means)
+    time, block = 1.0, 1
+    while len(means) >= _FEWEST_BLOCKS and variance > 0:
+        if _remembers(means, chance):
+            total = float(means @ means)
+            for lag in range(1, min(_MOST_LAGS, len(means))):
+                if (product := float(means[:-lag] @ means[lag:])) <= 0:
+                    break
+                total += 2 * product
+            time = max(time, block * total / len(means) / variance)
+        means, block = (means[:-1:2] + means[1::2]) / 2, 2 * block
+    return time
+
+
+def forgetting_lag(series: Floats, limit: float, lags: Iterator[int], chance: float) -> int | None:
+    """The first of `lags` at which the autocorrelation has fallen to `limit`, if any."""
+    known = ~np.isnan(series)
+    centred = np.where(known, series - series[known].mean(), 0.0)
+    if not _remembers(centred, chance):
+        return 1
+    ceiling = limit * float(centred @ centred) * known.mean()
+    return next((lag for lag in lags if centred[:-lag] @ centred[lag:] <= ceiling), None)
+
+
+def _remembers(centred: Floats, chance: float) -> bool:
+    square = float(centred @ centred)
+    if square < 1e-100:
+        return False
+    skewness = float((centred * centred) @ centred) * math.sqrt(len(centred)) / square**1.5
+    noise = correlation_noise(len(centred), skewness**2, chance)
+    return float(centred[:-1] @ centred[1:]) > noise * square
+
+
+def _traits(inputs: Inputs) -> Iterator[tuple[str, Floats]]:
+    for quantity in inputs.quantities:
+        shares = (np.cumsum(quantity.counts) - quantity.counts / 2) / quantity.counts.sum()
+        level = shares[quantity.codes[quantity.codes >= 0]]
+        yield quantity.name, level
+        if len(quantity.counts) > 2:
+            yield quantity.name, np.abs(level - 0.5)
+            for tail in _TAILS:
+                yield quantity.name, (level < tail).astype(float)
+                yield quantity.name, (level > 1 - tail).astype(float)
+    for category in inputs.categories:
+        codes = np.minimum(category.pooled, _MOST_CATEGORIES - 1)
+        for code in range(codes.max() + 1):
+            yield category.name, (codes == code).astype(float)

@@ -1,0 +1,142 @@
+"""Regular thinning: every k-th demand, for the least k that the limits allow."""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from relnb.operation.independence.distances import distances, keeps_profile
+from relnb.operation.independence.inputs import Inputs, Integers
+from relnb.operation.independence.limits import Limits, LimitsNotMetError, input_name
+from relnb.operation.independence.measures import FALSE_ALARMS, Statistic, statistics
+from relnb.operation.independence.memory import forgetting_lag
+from relnb.results import Progress
+
+_MOST_OFFSETS = 8
+_MOST_EXHAUSTIVE_STEP = 500
+_PATIENCE = 1.5  # how much longer a step may be, to meet the limits to the letter
+
+
+class Thinning(NamedTuple):
+    chosen: Integers
+    step: int
+    staggered: bool = False
+
+
+def thin(inputs: Inputs, limits: Limits, seed: int, progress: Progress) -> Thinning:
+    """The densest thinning that keeps the profile and is within the limits, or within chance.
+
+    Among many thinnings a small one can meet the limits by luck. So the step is never less
+    than the lag at which all the demands, a far larger sample, have lost their correlation.
+    """
+    longest = max(1, len(inputs) // limits.smallest_subset)
+    steps = list(_steps(_least_step(inputs, limits, longest), longest))
+    rng = np.random.default_rng(seed)
+    excused: Thinning | None = None
+    for done, step in enumerate(steps):
+        if excused and step > _PATIENCE * excused.step:
+            break
+        progress("Thinning", done, len(steps))
+        for candidate in _candidates(len(inputs), step, rng):
+            bar = limits.settled if excused else limits.excused
+            found = _passing(inputs, candidate.chosen, limits, bar)
+            if found is not None and all(map(limits.settled, found)):
+                return candidate
+            if found is not None:
+                excused = candidate
+    if excused:
+        return excused
+    chosen = np.arange(0, len(inputs), steps[-1])
+    raise refusal(inputs, chosen, limits, f"with only 1 demand in {steps[-1]:,} kept")
+
+
+def within_limits(inputs: Inputs, chosen: Integers, limits: Limits) -> bool:
+    """Whether the chosen demands meet every limit to the letter, and keep the profile."""
+    return _passing(inputs, chosen, limits, limits.met) is not None
+
+
+def best_regular(inputs: Inputs, limits: Limits, larger_than: int) -> Integers | None:
+    """The largest thinning within the limits, over every step and offset, lucky or not."""
+    fewest = max(larger_than + 1, limits.smallest_subset)
+    for step in range(2, min(len(inputs) // (fewest - 1), _MOST_EXHAUSTIVE_STEP) + 1):
+        for offset in _plausible_offsets(inputs, limits, step):
+            chosen = np.arange(offset, len(inputs), step)
+            if len(chosen) >= fewest and within_limits(inputs, chosen, limits):
+                return chosen
+    return None
+
+
+def refusal(inputs: Inputs, chosen: Integers, limits: Limits, where: str) -> LimitsNotMetError:
+    """The error that names the limit which the chosen demands miss by most."""
+    missed = [s for s in statistics(inputs, chosen, limits.lags) if not limits.met(s)]
+    binding = limits.worst([s for s in missed if not limits.excused(s)])
+    drift = max(distances(inputs, chosen), key=lambda distance: distance.load)
+    if binding is None and drift.load <= 1:
+        binding = limits.worst(missed)
+    return limits.not_met(binding or drift, where)
+
+
+def _passing(
+    inputs: Inputs, chosen: Integers, limits: Limits, bar: Callable[[Statistic], bool]
+) -> list[Statistic] | None:
+    found = []
+    for statistic in statistics(inputs, chosen, limits.lags):
+        if not bar(statistic):
+            return None
+        found.append(statistic)
+    return found if keeps_profile(inputs, chosen) else None
+
+
+def _least_step(inputs: Inputs, limits: Limits, longest: int) -> int:
+    series = [("autocorrelation", q.name, q.values) for q in inputs.quantities]
+    series += [("cramers_v", c.name, (c.codes == 0).astype(float)) for c in inputs.categories]
+    least = 1
+    for measure, name, values in series:
+        limit = limits.by_measure[measure]
+        lag = forgetting_lag(values, limit, _steps(1, longest), FALSE_ALARMS / len(series))
+        if lag is None:
+            raise LimitsNotMetError(
+                f"The limit on {measure} cannot be met: {input_name(name)} changes so slowly "
+                f"that demands {longest:,} apart are still correlated by more than {limit:g}, and "
+                f"a longer step would leave fewer than {limits.smallest_subset}. Record more "
+                "demands or raise that limit. Leave a parameter out only if the software does "
+                "not depend on it.",
+                measure,
+            )
+        least = max(least, lag)
+    return least
+
+
+def _steps(first: int, last: int) -> Iterator[int]:
+    """Every step up to 20, then about 10% apart, so that there are O(log n) of them."""
+    step = first
+    while step < last:
+        yield step
+        step += max(1, step // 10)
+    yield last
+
+
+def _candidates(total: int, step: int, rng: np.random.Generator) -> Iterator[Thinning]:
+    for offset in range(0, step, math.ceil(step / _MOST_OFFSETS)):
+        yield Thinning(np.arange(offset, total, step), step)
+    # States that run in a cycle, such as on and off, stay in step with any regular thinning.
+    for width in sorted({2, step}) if step > 1 else ():
+        starts = np.arange(0, total - width + 1, step)
+        yield Thinning(starts + rng.integers(width, size=len(starts)), step, staggered=True)
+
+
+def _plausible_offsets(inputs: Inputs, limits: Limits, step: int) -> list[int]:
+    """Offsets whose lag-1 autocorrelations are near their limit, all screened at once."""
+    plausible = np.ones(step, dtype=bool)
+    for quantity in inputs.quantities:
+        padded = np.append(quantity.values, np.full(-len(inputs) % step, np.nan))
+        columns = padded.reshape(-1, step)
+        known = ~np.isnan(columns[:-1] + columns[1:])
+        x, y = (np.where(known, side, 0.0) for side in (columns[:-1], columns[1:]))
+        couples = np.maximum(known.sum(axis=0), 1)
+        x, y = (known * (side - side.sum(axis=0) / couples) for side in (x, y))
+        scale = np.sqrt((x * x).sum(axis=0) * (y * y).sum(axis=0))
+        ceiling = (limits.by_measure["autocorrelation"] + 1e-9) * scale
+        plausible &= (np.abs((x * y).sum(axis=0)) <= ceiling) | (couples < 10)
+    return [int(offset) for offset in np.flatnonzero(plausible)]
