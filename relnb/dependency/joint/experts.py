@@ -17,7 +17,7 @@ Ratings: TypeAlias = Mapping[str, float | str] | float | str
 
 ASPECTS = MappingProxyType(
     {
-        "development-cultural": ("same team", "same specification", "same language and tools"),
+        "development-cultural": ("same team", "same specification", "same tools"),
         "structural": ("shared resources", "lack of isolation", "complex interface"),
     }
 )
@@ -49,7 +49,10 @@ def overall_rating(ratings: Ratings, weights: Mapping[str, float] | None = None)
         weight[aspect] = values.positive(value, f"The weight of {quote(aspect)}", zero=True)
     if not any(weight.values()):
         raise InputError("Every weight is 0. Give at least one aspect a weight above 0.")
-    weighted = (weight[aspect] * _rating(value, aspect) for aspect, value in by_aspect.items())
+    weighted = (
+        weight[aspect] * read_rating(value, f"The rating of {quote(aspect)}")
+        for aspect, value in by_aspect.items()
+    )
     return round(math.fsum(weighted) / math.fsum(weight.values()), 12)
 
 
@@ -137,8 +140,7 @@ def by_equivalent_runs(
     )
 
 
-def _rating(value: object, aspect: str) -> float:
-    place = f"The rating of {quote(aspect)}"
+def read_rating(value: object, place: str) -> float:
     if isinstance(value, str) and not any(character.isdigit() for character in value):
         words = " ".join(value.replace("_", " ").replace("-", " ").split())
         return STEPS[values.one_of(words, place, STEPS)]

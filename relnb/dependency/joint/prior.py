@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 from scipy.optimize import brentq
 from scipy.special import betainc, betaincc, expit
 
@@ -57,8 +59,12 @@ class JointPrior(Result):
         }
         for name, value in checked.items():
             object.__setattr__(self, name, value)
+        if not isinstance(self.positive, bool | np.bool_):
+            raise InputError(f"positive is {quote(self.positive)}. Give True or False.")
         _no_more_than_runs(self.equivalent_failures, self.equivalent_runs, "equivalent_failures")
         _no_more_than_runs(self.failures, self.runs, "failures")
+        if min(self.q.values()) < 1e-100:
+            raise InputError(f"q is {quote(self.q)}. Give failure probabilities of 1e-100 or more.")
         if not self.low < self.high:
             raise InputError(
                 f"The failure probabilities of {listing(self.q)} are so near 1 that they leave "
@@ -76,7 +82,12 @@ class JointPrior(Result):
     def low(self) -> float:
         """The least joint failure probability that the components' own allow."""
         first, second = (values.exact(value, name) for name, value in self.q.items())
-        return float(first * second if self.positive else max(0, first + second - 1))
+        if self.positive:
+            return float(first * second)
+        least = max(0, first + second - 1)
+        # Never rounded down, which would make it a value that cannot occur.
+        nearest = float(least)
+        return nearest if values.exact(nearest, "low") >= least else math.nextafter(nearest, 1)
 
     @property
     def high(self) -> float:
@@ -85,12 +96,12 @@ class JointPrior(Result):
 
     @property
     def mean(self) -> float:
-        return self._density().moments()[0]
+        return self._distribution().moments()[0]
 
     @property
     def deviation(self) -> float:
         """The standard deviation."""
-        return self._density().moments()[1]
+        return self._distribution().moments()[1]
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -112,17 +123,25 @@ class JointPrior(Result):
         _no_more_than_runs(failures, runs, "failures")
         return replace(self, runs=self.runs + runs, failures=self.failures + failures)
 
+    def density(self, at: ArrayLike) -> NDArray[np.float64]:
+        """The probability density at each value, which is 0 outside the open interval."""
+        points = np.reshape([values.number(x, "at") for x in np.ravel(at)], np.shape(at))
+        inside = (self.low < points) & (points < self.high)
+        density = np.zeros(points.shape)
+        density[inside] = self._distribution().density(points[inside])
+        return density
+
     def confidence(self, target: float) -> float:
         """The probability that the joint failure probability is at most `target`."""
         target = values.probability(target, "target", zero=True, one=True)
         if not self.low < target < self.high:
             return float(target >= self.high)
-        density = self._density()
-        return float(expit(density.log_odds_below(density.position(target))))
+        belief = self._distribution()
+        return float(expit(belief.log_odds_below(belief.position(target))))
 
     def bound(self, confidence: float) -> float:
         """The value that the joint failure probability stays under, at this confidence."""
-        return self._density().quantile(values.confidence(confidence))
+        return self._distribution().quantile(values.confidence(confidence))
 
     def runs_needed(self, target: float, confidence: float, *, failures: int = 0) -> int:
         """The fewest further runs that show `target`, if both fail in `failures` of them."""
@@ -136,11 +155,11 @@ class JointPrior(Result):
                 f"target is {quote(target)}, but {listing(self.q)} fail together with probability "
                 f"at least {self.low:.6g}, so no test can show it. Give a target above that."
             )
-        z = self._density().position(target)
+        z = self._distribution().position(target)
         wanted = math.log(level) - math.log1p(-level)
 
         def surplus(passes: float) -> float:
-            return self._density(failures, passes).log_odds_below(z) - wanted
+            return self._distribution(failures, passes).log_odds_below(z) - wanted
 
         if surplus(0) >= 0:
             return failures
@@ -156,7 +175,7 @@ class JointPrior(Result):
             passes, step = passes + step, 2 * step
         return passes + failures
 
-    def _density(self, failures: float = 0, passes: float = 0) -> StretchedBeta:
+    def _distribution(self, failures: float = 0, passes: float = 0) -> StretchedBeta:
         failed = self.equivalent_failures + self.failures
         passed = self.equivalent_runs + self.runs - failed
         return StretchedBeta(

@@ -55,6 +55,13 @@ class StretchedBeta:
         width = self.high - self.low
         return self.low + width * mean, width * math.sqrt(mass @ (position - mean) ** 2)
 
+    def density(self, values: _Array) -> _Array:
+        """At values strictly inside the interval."""
+        log_above, log_below = np.log(values - self.low), np.log(self.high - values)
+        log_slope = math.log(self.high - self.low) - log_above - log_below
+        log_total = _log_sum(self._panels(self._peak)[1])
+        return np.asarray(np.exp(self._log_density(log_above - log_below) + log_slope - log_total))
+
     def position(self, value: float) -> float:
         """The z of a value strictly inside the interval."""
         return math.log(value - self.low) - math.log(self.high - value)
@@ -67,6 +74,9 @@ class StretchedBeta:
         edges = np.unique(np.concatenate([self._peak + _AROUND, cut + _AROUND, _SHOULDERS]))
         half = np.diff(edges)[:, None] / 2
         z = (edges[:-1, None] + half * (1 + _NODES)).ravel()
+        return z, self._log_density(z) + np.log(half * _WEIGHTS).ravel()
+
+    def _log_density(self, z: _Array) -> _Array:
         log_x = log_expit(z)
         width = self.high - self.low
         log_density = self.alpha * log_x + self.beta * log_expit(-z)
@@ -74,7 +84,7 @@ class StretchedBeta:
         if self.failures:
             log_low = math.log(self.low) if self.low else -math.inf
             log_density += self.failures * np.logaddexp(log_low, math.log(width) + log_x)
-        return z, log_density + np.log(half * _WEIGHTS).ravel()
+        return np.asarray(log_density)
 
     @cached_property
     def _peak(self) -> float:

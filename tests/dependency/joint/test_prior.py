@@ -130,3 +130,9 @@ def test_runs_that_contradict_the_interval_are_reported():
 def test_bad_input(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+def test_density_is_the_slope_of_the_confidence():
+    posterior = JointPrior(PAIR, 0.5, 2).after(100_000, 1)
+    slope = (posterior.confidence(1.0001e-5) - posterior.confidence(0.9999e-5)) / 2e-9
+    assert posterior.density([0, 1e-5, 1]) == pytest.approx([0, slope, 0], rel=1e-6)

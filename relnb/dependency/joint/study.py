@@ -1,0 +1,240 @@
+"""The five steps from a structure to a bound on the system's failure probability."""
+
+import itertools
+from collections.abc import Iterable, Mapping
+
+import pandas as pd
+
+from relnb import values
+from relnb.dependency import DataFlow, Dependencies, rank_pairs
+from relnb.dependency.joint.claims import JointBound, JointPlan
+from relnb.dependency.joint.prior import JointPrior
+from relnb.dependency.products import Pair
+from relnb.errors import InputError, listing, quote, suggestion
+from relnb.evidence import failure_bound
+from relnb.results import Progress, Result, no_progress
+from relnb.structure import Structure, as_structure, per_component
+from relnb.structure.language import write_name
+
+_SEARCH_STEPS = 40
+_ASSUMPTIONS = (
+    "The components' own failure probabilities are known exactly.",
+    "The pairs and their priors were chosen before the runs were seen.",
+    "Runs are independent, follow the operational profile, and reveal every joint failure.",
+)
+_POSITIVE = "No pair fails together less often than independent components would."
+
+
+class JointStudy(Result):
+    """A system whose components' failure probabilities `q` are known, but not how they overlap.
+
+    The steps are `pairs`, `targets`, `prior`, `plan` and `bound`.
+
+    >>> study = JointStudy("primary | backup", {"primary": 1e-3, "backup": 1e-4})
+    >>> tested = study.prior("primary", "backup").after(465_166)
+    >>> f"{study.bound([tested], 0.99).bound:.4g}"
+    '1e-05'
+    """
+
+    def __init__(
+        self, structure: str | Structure, q: Mapping[str, float], *, positive: bool = True
+    ) -> None:
+        self.structure = as_structure(structure)
+        self.q = per_component(self.structure, q, "failure probability", values.probability)
+        self.positive = positive
+        if len(self.q) < 2:
+            raise InputError(f"{quote(self.structure.text)} has one component. Give two or more.")
+        self.untested = self.worst_case({})
+        self.independent: float = self.structure.failure_probability(self.q)
+
+    def pairs(
+        self, flow: str | DataFlow | None = None, *, progress: Progress = no_progress
+    ) -> pd.DataFrame:
+        """Step 1. Each pair's interval, and the worst case if that pair alone were at its least.
+
+        The pairs whose tests can lower the worst case most come first. A data `flow` adds each
+        pair's `relation` and its `rule_rank` by the paper's rules.
+        """
+        priors = [self.prior(*pair) for pair in itertools.combinations(self.q, 2)]
+        rows: list[tuple[float, float, float]] = []
+        for prior in priors:
+            progress("Ranking pairs", len(rows), len(priors))
+            rows.append((prior.low, prior.high, self.worst_case({prior.pair: prior.low})))
+        table = pd.DataFrame(rows, _index(priors), ["low", "high", "worst_case"])
+        if flow is not None:
+            ranks = rank_pairs(self.dependencies({}), self.structure, flow, progress=progress)
+            table = table.join(ranks.set_index(["first", "second"])[["relation", "rule_rank"]])
+            table = table.sort_values("rule_rank")
+        return table.sort_values("worst_case", kind="stable")
+
+    def targets(
+        self, pairs: Iterable[Pair], target: float, *, progress: Progress = no_progress
+    ) -> dict[Pair, float]:
+        """Step 2. Targets for `pairs` that together keep the system's worst case within `target`.
+
+        Each lies the same share of the way up its interval.
+        """
+        goal = values.probability(target, "target")
+        priors = self._checked(self.prior(*self._pair(pair)) for pair in pairs)
+
+        def limits(share: float) -> dict[Pair, float]:
+            return {p.pair: min(p.high, p.low + share * (p.high - p.low)) for p in priors}
+
+        if self.untested <= goal:
+            return {prior.pair: prior.high for prior in priors}
+        best = self.worst_case(limits(0))
+        if best >= goal:
+            raise InputError(
+                f"target is {quote(target)}, but no tests of these pairs bring the worst case "
+                f"below {best:.6g}. Test more pairs, improve a component, or give a larger target."
+            )
+        # The worst case is concave in the share, so the chord's root is never too small.
+        passing, failing = 0.0, min(1.0, (goal - best) / (self.untested - best))
+        for step in range(_SEARCH_STEPS):
+            progress("Finding targets", step, _SEARCH_STEPS)
+            share = (passing + failing) / 2 if passing else failing / 2**step
+            if self.worst_case(limits(share)) <= goal:
+                passing = share
+            else:
+                failing = share
+            if failing - passing <= 1e-4 * failing:
+                break
+        return limits(passing)
+
+    def prior(self, first: str, second: str) -> JointPrior:
+        """Step 3. The flat prior for a pair, which the expert procedures adjust."""
+        pair = self._pair((first, second))
+        return JointPrior({name: self.q[name] for name in pair}, positive=self.positive)
+
+    def plan(
+        self,
+        priors: Iterable[JointPrior],
+        targets: Mapping[Pair, float],
+        confidence: float,
+        *,
+        failures: Iterable[int] = (0, 1, 2),
+    ) -> JointPlan:
+        """Step 4. The further runs that show all `targets` together at `confidence`."""
+        priors, level = self._checked(priors), values.confidence(confidence)
+        each = _pair_confidence(level, len(priors))
+        limits = self._limits(targets)
+        if unmatched := set(limits) ^ {self._pair(prior.pair) for prior in priors}:
+            raise InputError(
+                f"The pair {listing(min(unmatched))} has only one of a prior and a target. "
+                "Give it both, or neither."
+            )
+        goals = {prior.pair: limits[self._pair(prior.pair)] for prior in priors}
+        several = isinstance(failures, Iterable) and not isinstance(failures, str)
+        counts = [values.count(f, "failures") for f in (failures if several else [failures])]
+        runs = pd.DataFrame(
+            [[p.runs_needed(goals[p.pair], each, failures=f) for f in counts] for p in priors],
+            _index(priors),
+            pd.Index(counts, name="failures"),
+        )
+        return JointPlan(self.worst_case(goals), level, each, goals, runs)
+
+    def bound(self, posteriors: Iterable[JointPrior], confidence: float) -> JointBound:
+        """Step 5. The system's worst case, from each pair's `prior.after(runs, failures)`."""
+        tested, level = self._checked(posteriors), values.confidence(confidence)
+        each = _pair_confidence(level, len(tested))
+        bounds = {posterior.pair: posterior.bound(each) for posterior in tested}
+        classical = {posterior.pair: _classical(posterior, each) for posterior in tested}
+        table = pd.DataFrame(
+            [(p.runs, p.failures, p.high, bounds[p.pair], classical[p.pair]) for p in tested],
+            _index(tested),
+            ["runs", "failures", "untested", "bound", "classical"],
+        )
+        warnings = [warning for posterior in tested for warning in posterior.warnings] + [
+            f"The bound for {listing(posterior.pair)} rests on its prior alone: it has no runs."
+            for posterior in tested
+            if not posterior.runs
+        ]
+        return JointBound(
+            bound=self.worst_case(bounds),
+            confidence=level,
+            pair_confidence=each,
+            classical=self.worst_case(classical),
+            untested=self.untested,
+            independent=self.independent,
+            pairs=table,
+            assumptions=_ASSUMPTIONS + ((_POSITIVE,) if self.positive else ()),
+            warnings=tuple(warnings),
+        )
+
+    def worst_case(self, limits: Mapping[Pair, float]) -> float:
+        """The greatest system failure probability, if no pair fails together beyond its limit."""
+        return float(self.dependencies(limits).failure_range(self.structure)[1])
+
+    def dependencies(self, limits: Mapping[Pair, float]) -> Dependencies:
+        """What is known once the pairs keep to `limits`, for further questions or simulation."""
+        lines = [f"P(~{write_name(name)}) = {value!r}" for name, value in self.q.items()]
+        read = self._limits(limits)
+        # Pair by pair: the stronger positive=True would make the bound depend on the names' order.
+        for pair in itertools.combinations(self.q, 2):
+            both = f"P(~{write_name(pair[0])}, ~{write_name(pair[1])})"
+            if self.positive:
+                lines.append(f"{both} >= {self.prior(*pair).low!r}")
+            if pair in read:
+                lines.append(f"{both} <= {read[pair]!r}")
+        return Dependencies("\n".join(lines), positive=False)
+
+    def _limits(self, limits: Mapping[Pair, float]) -> dict[Pair, float]:
+        if not hasattr(limits, "items"):
+            raise InputError(
+                f"Expected a value by pair, such as {{('a', 'b'): 1e-6}}, not {quote(limits)}."
+            )
+        read = {}
+        for given, value in limits.items():
+            pair = self._pair(given)
+            if pair in read:
+                raise InputError(f"The pair {listing(pair)} is given twice. Keep one.")
+            read[pair] = values.probability(value, f"The limit of {listing(pair)}", zero=True)
+            if read[pair] < (low := self.prior(*pair).low):
+                raise InputError(
+                    f"The limit of {listing(pair)} is {quote(value)}, but they fail together with "
+                    f"probability at least {low!r}. Give that or more."
+                )
+        return read
+
+    def _pair(self, pair: object) -> Pair:
+        """Two known names, in the structure's order."""
+        if not isinstance(pair, tuple | list) or len(pair) != 2 or pair[0] == pair[1]:
+            raise InputError(f"{quote(pair)} is no pair. Give two components, such as ('a', 'b').")
+        for name in pair:
+            if not isinstance(name, str) or name not in self.q:
+                raise InputError(f"The structure has no {quote(name)}. {suggestion(name, self.q)}")
+        first, second = (name for name in self.q if name in pair)
+        return first, second
+
+    def _checked(self, priors: Iterable[JointPrior]) -> list[JointPrior]:
+        listed = list(priors) if isinstance(priors, Iterable) else [priors]
+        if not listed or not all(isinstance(prior, JointPrior) for prior in listed):
+            raise InputError("Give at least one pair, and for each a prior from study.prior(a, b).")
+        seen = set()
+        for prior in listed:
+            start = self.prior(*prior.pair)
+            if start.pair in seen:
+                raise InputError(f"The pair {listing(start.pair)} is given twice. Keep one.")
+            if (prior.q, prior.positive) != (start.q, start.positive):
+                raise InputError(
+                    f"The prior for {listing(start.pair)} has q={prior.q} and "
+                    f"positive={prior.positive}, unlike the study. Start from study.prior."
+                )
+            seen.add(start.pair)
+        return listed
+
+
+def _pair_confidence(level: float, pairs: int) -> float:
+    """Bonferroni's split, which holds even if the pairs share components and runs."""
+    return float(1 - (1 - values.exact(level, "confidence")) / pairs)
+
+
+def _classical(posterior: JointPrior, level: float) -> float:
+    if not posterior.runs:
+        return posterior.high
+    bound = failure_bound(posterior.runs, level, failures=posterior.failures)
+    return min(max(bound, posterior.low), posterior.high)
+
+
+def _index(priors: list[JointPrior]) -> pd.MultiIndex:
+    return pd.MultiIndex.from_tuples([prior.pair for prior in priors], names=["first", "second"])
