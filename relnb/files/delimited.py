@@ -1,0 +1,187 @@
+"""Delimited text. Arrow parses the tidy blocks; the others go line by line."""
+
+import io
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+import pyarrow as pa
+import pyarrow.compute as pc
+from pyarrow import csv
+
+from relnb.errors import InputError, quote
+from relnb.files.dialect import SEPARATORS, decimal_marks, detect, records
+from relnb.files.header import HEAD_ROWS, extent, is_comment, is_value
+from relnb.files.table import Request, Rows, Table, numbered, text_rows
+from relnb.files.text import Text
+
+_REMARKS = {
+    "comments": "Comment lines skipped: {count:,}, the first on line {line:,}.",
+    "repeats": "Repeated header lines skipped: {count:,}, the first on line {line:,}.",
+    "short": "Lines with fewer cells than the header: {count:,}, the first on line {line:,}. "
+    "Their last cells were read as empty.",
+}
+
+
+def open_delimited(text: Text, request: Request) -> Table:
+    return _Reader(text, request).table
+
+
+class _Reader:
+    def __init__(self, text: Text, request: Request) -> None:
+        self.text, self.is_log = text, request.log
+        head = b""
+        for block, _, _ in text.blocks():
+            head += block
+            if head.count(b"\n") + head.count(b"\r") > 40 or len(head) > HEAD_ROWS * 2000:
+                break
+        self.dialect = dialect = detect(head.decode(), request)
+        header, separator = dialect.header, dialect.separator
+        self.width = len(header.names)
+        # Logs that were joined end to end repeat their titles and headers.
+        top = dialect.rows[header.start if not self.is_log else 0 : header.end]
+        self.repeats = {tuple(row[: extent(row)]) for row in top if any(row)}
+        marks = decimal_marks(dialect.rows[header.end :], self.width, separator)
+        text.notes |= header.notes(dialect.rows)
+        if separator != ",":
+            text.notes["separator"] = f"Cells are separated by {SEPARATORS[separator]}."
+        if "," in marks.values():
+            text.notes["decimal"] = "Numbers have decimal commas."
+        self.table = Table(
+            header.names, self.blocks, header.units, header.aliases, marks, text.notes
+        )
+
+    def blocks(self, positions: Sequence[int]) -> Iterator[Rows]:
+        line, to_skip = 1, self.dialect.header_lines
+        tally = _Tally()
+        for block, done, last in self.text.blocks():
+            if to_skip:
+                lines = io.StringIO(block.decode(), newline="")
+                while to_skip and lines.readline():
+                    line, to_skip = line + 1, to_skip - 1
+                block = lines.read().encode()
+            if parsed := self._tidy(block, positions):
+                columns, count = parsed
+                yield Rows(columns, numbered("line", line), done)
+                line += count
+            else:
+                yield text_rows(self._untidy(block, line, last, tally), positions, "line", done)
+                line += _lines(block)
+        for topic, count in tally.counts.items():
+            remarks = self.table.warnings if topic == "short" and self.is_log else self.table.notes
+            remarks[topic] = _REMARKS[topic].format(count=count, line=tally.first[topic])
+
+    def _tidy(self, block: bytes, positions: Sequence[int]) -> tuple[list[pa.Array], int] | None:
+        """The columns and the number of lines, if every line is blank or one full row of data."""
+        separator, fields = self.dialect.separator, self.dialect.fields
+        quoted = b'"' in block
+        if (
+            fields < self.width
+            or (b"#" in block and (block.startswith(b"#") or b"\n#" in block))
+            or (quoted and (separator.encode() + b' "' in block or block.count(b'"') % 2))
+        ):
+            return None
+        surplus = range(self.width, fields)
+        read = [str(at) for at in dict.fromkeys([0, *positions, *surplus])]
+        try:
+            table = csv.read_csv(
+                pa.BufferReader(block),
+                csv.ReadOptions(
+                    column_names=[str(at) for at in range(fields)],
+                    block_size=len(block) + 1,
+                    use_threads=False,
+                ),
+                csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
+                csv.ConvertOptions(
+                    check_utf8=False,
+                    column_types=dict.fromkeys(read, pa.string()),
+                    null_values=[""],
+                    strings_can_be_null=True,
+                    include_columns=read,
+                ),
+            )
+        except pa.ArrowInvalid:
+            return None
+        starts = pa.array([row[0] for row in self.repeats if row[0]], pa.string())
+        first = table["0"]
+        if (
+            (quoted and len(table) != _lines(block))
+            or any(table[str(at)].null_count < len(table) for at in surplus)
+            or pc.any(pc.is_in(pc.ascii_trim_whitespace(first), starts)).as_py()
+            or pc.any(pc.starts_with(first, "---")).as_py()
+            or pc.any(pc.starts_with(first, "//")).as_py()
+        ):
+            return None
+        columns = [table[str(at)] for at in positions]
+        whole = [c.chunk(0) if c.num_chunks == 1 else c.combine_chunks() for c in columns]
+        return whole, len(table)
+
+    def _untidy(
+        self, block: bytes, first_line: int, last: bool, tally: "_Tally"
+    ) -> list[tuple[int, list[str]]]:
+        separator, width = self.dialect.separator, self.width
+        rows = list(records(block.decode(), separator, first_line))
+        final = next((line for line, row in reversed(rows) if any(row)), 0) if last else 0
+        kept, ended = [], first_line - 1
+        for end, row in rows:
+            line, ended = ended + 1, end
+            used = extent(row)
+            if not used:
+                continue
+            if (
+                end > line
+                and any(
+                    cell.count(separator)
+                    >= max(width - 1, 1) * (1 + (len(row) == width and end != final))
+                    for cell in row
+                    if "\n" in cell or "\r" in cell
+                )
+                and (self.is_log or len(row) != width)
+            ):
+                raise InputError(
+                    f"A quote on line {line:,} swallows the rows up to line {end:,}. "
+                    "Close it or remove it."
+                )
+            if tuple(row[:used]) in self.repeats:
+                tally.add("repeats", line)
+            elif row[0][:1] in "#/-=:" and is_comment(row, self.dialect.fields):
+                tally.add("comments", line)
+            elif used > width:
+                raise InputError(
+                    f"Line {line:,} has {used} cells, but the header has {width}: "
+                    f"{quote(separator.join(row))}. Put quotes around cells that hold "
+                    f"{SEPARATORS[separator]}, or name every column."
+                )
+            elif self.is_log and end == final and self._cut_short(row, block, tally):
+                self.table.warnings["cut"] = (
+                    f"The last line, {line:,}, is cut short and was left out: "
+                    f"{quote(separator.join(row))}."
+                )
+            elif self.is_log and len(row) == 1 < width and not is_value(row[0]):
+                tally.add("comments", line)
+            else:
+                if len(row) < width:
+                    tally.add("short", line)
+                kept.append((line, row))
+        return kept
+
+    def _cut_short(self, row: list[str], block: bytes, tally: "_Tally") -> bool:
+        if block.endswith((b"\n", b"\r")):
+            return len(row) < self.width and not tally.counts["short"]
+        return len(row) < self.width or block.rpartition(b"\n")[2].count(b'"') % 2 == 1
+
+
+class _Tally:
+    """How many odd lines of each kind there are, and where the first is."""
+
+    def __init__(self) -> None:
+        self.counts: Counter[str] = Counter()
+        self.first: dict[str, int] = {}
+
+    def add(self, topic: str, line: int) -> None:
+        self.counts[topic] += 1
+        self.first.setdefault(topic, line)
+
+
+def _lines(block: bytes) -> int:
+    ends = block.count(b"\n") + (b"\r" in block and block.count(b"\r") - block.count(b"\r\n"))
+    return ends + (bool(block) and not block.endswith((b"\n", b"\r")))

@@ -1,0 +1,182 @@
+"""Finding the header among a file's first rows: past titles, and with its units or second row."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from statistics import median_low
+
+from relnb.errors import InputError
+from relnb.files.names import distinct, matches
+from relnb.files.table import MOST_COLUMNS, Request
+
+Row = Sequence[str]
+
+HEAD_ROWS = 500
+_VALUE = re.compile(r"[+\-−]?[.,]?\d|.{0,30}\d:\d\d")
+_UNIT = re.compile(
+    r"[(\[].*[)\]]|°.?|[\w°]{1,4}/\w{1,3}[²³]?|%|-+|[mµμun]?s|sec(ond)?s?|min(ute)?s?|h|hours?"
+    r"|rpm|[km]ph|[kh]?pa|m?bar|nm|deg ?[cf]?|hz|units?|h+:mm.*|yyyy.*",
+    re.IGNORECASE,
+)
+_RULE = re.compile(r":?[-=]{3,}:?")
+
+
+@dataclass(frozen=True)
+class Header:
+    names: list[str]
+    units: dict[int, str]
+    aliases: dict[str, int]
+    start: int
+    """The index of the header's first row."""
+    end: int
+    """The index of the first row after it."""
+
+    def fits(self, expected: Sequence[str]) -> int:
+        """How many of the expected names it holds."""
+        return sum(bool(matches([*self.names, *self.aliases], name)) for name in expected)
+
+    def notes(self, rows: Sequence[Row]) -> dict[str, str]:
+        notes = {}
+        if titles := sum(map(any, rows[: self.start])):
+            notes["titles"] = f"Lines above the header, read as titles: {titles}."
+        if self.units or self.aliases:
+            notes["header"] = (
+                f"The header has a second row, of {'units' if self.units else 'names'}."
+            )
+        return notes
+
+
+def is_value(cell: str) -> bool:
+    """Whether a cell starts like a number, a date or a time."""
+    return bool(_VALUE.match(cell)) and not _UNIT.fullmatch(cell)
+
+
+def is_comment(row: Row, width: int) -> bool:
+    """Whether a row is a comment or a ruled line. A full row that starts with "#1" is neither."""
+    first = row[0] if row else ""
+    if first.startswith(("#", "//")):
+        return first.startswith(("# ", "// ", "##")) or len(row) != width or not any(row[1:])
+    return bool(_RULE.fullmatch(first)) and all(_RULE.fullmatch(cell) for cell in row if cell)
+
+
+def extent(row: Row) -> int:
+    """The length of a row without its empty end."""
+    end = len(row)
+    while end and not row[end - 1]:
+        end -= 1
+    return end
+
+
+def find_header(rows: Sequence[Row], request: Request) -> Header:
+    """The header among `rows`, whose cells are trimmed.
+
+    >>> find_header([["Drive 7"], ["t", "gear"], ["s", "-"], ["0.1", "N"]], Request()).names
+    ['t', 'gear']
+    """
+    filled = [at for at, row in enumerate(rows) if any(row)]
+    if not filled:
+        raise InputError("It is empty. Give a file with a header and rows of data.")
+    if max(map(len, rows)) > MOST_COLUMNS:
+        raise InputError(f"It has over {MOST_COLUMNS:,} columns. Save only those that you need.")
+    width = Counter(len(rows[at]) for at in filled).most_common(1)[0][0]
+    plain = [at for at in filled if not is_comment(rows[at], width)] or filled
+    start = _likeliest(rows, plain)
+    if _values(rows[start]) and (above := [at for at in filled if at < start]):
+        commented = rows[above[-1]]  # as numpy writes a header: "# time,gear"
+        if above[-1] not in plain and len(commented) >= len(rows[start]):
+            start = above[-1]
+    header = _header_at(rows, start, plain, request)
+    if request.expected and not header.fits(request.expected[:1]):
+        for at in filled:
+            if _count(rows[at]) > 1 and matches(rows[at], request.expected[0]):
+                return _header_at(rows, at, plain, request)
+    return header
+
+
+def _count(row: Row) -> int:
+    return sum(map(bool, row))
+
+
+def _values(row: Row) -> bool:
+    return any(map(is_value, row))
+
+
+def _is_units(row: Row) -> bool:
+    return not _values(row) and 2 * sum(bool(_UNIT.fullmatch(cell)) for cell in row) >= _count(row)
+
+
+def _likeliest(rows: Sequence[Row], plain: list[int]) -> int:
+    """The first row that is as wide as the data, unless it opens a block of metadata."""
+    reach = median_low(extent(rows[at]) for at in plain[len(plain) // 2 :])
+    usual = median_low(_count(rows[at]) for at in plain[len(plain) // 2 :])
+    several = sum(_count(rows[at]) > 1 for at in plain) > len(plain) / 2
+    full = [at for at in plain if _count(rows[at]) > max(usual / 2, several)]
+    wide = [at for at in full if extent(rows[at]) >= reach] or full or plain
+    start = wide[0]
+    if start != plain[0] and _values(rows[start]):  # the data are wider than their header
+        above = plain[plain.index(start) - 1]
+        if above in full and not _values(rows[above]):
+            return above
+    for at in wide[1:60]:
+        row = rows[at]
+        if _values(row) or _is_units(row) or row == rows[start]:
+            continue
+        below = [rows[later] for later in plain if later > at and not _is_units(rows[later])][:20]
+        apart = not any(rows[at - 1]) and at - start > 1 and _count(row) >= _count(rows[start])
+        labelled = rows[start][0].endswith(":") or _values(rows[start])
+        wider = extent(row) > extent(rows[start])
+        if below and all(map(_values, below)) and (apart or labelled or wider):
+            start = at
+    return start
+
+
+def _header_at(rows: Sequence[Row], start: int, plain: list[int], request: Request) -> Header:
+    top = list(rows[start])
+    if start not in plain:
+        top[0] = top[0].lstrip("#/ ")
+    later = [at for at in plain if at > start]
+    units: dict[int, str] = {}
+    aliases: dict[str, int] = {}
+    end = start + 1
+    for _ in range(2):
+        if len(later) < 2 or list(rows[later[0]]) == top:
+            break
+        second = [*rows[later[0]], *[""] * len(top)][: len(top)]
+        data = [rows[at] for at in later[1:20]]
+        numeric = [
+            at
+            for at in range(len(top))
+            if 2 * sum(at < len(row) and is_value(row[at]) for row in data) >= len(data)
+        ]
+        worded = [at for at in numeric if second[at].strip("-")]
+        if _values(second) or not worded:
+            break
+        if _is_units(second) or all(_UNIT.fullmatch(second[at]) for at in worded):
+            units = {at: unit for at, unit in enumerate(second) if unit}
+        elif not aliases and (request.log or len(worded) == len(numeric) > 1):
+            units = {at: cell for at, cell in enumerate(second) if _UNIT.fullmatch(cell)}
+            top, aliases = _two_rows(top, second, bool(units))
+        else:
+            break
+        end = later.pop(0) + 1
+    used = max(extent(rows[at]) for at in [start, *later])
+    return Header(distinct(" ".join(c.split()) for c in top[:used]), units, aliases, start, end)
+
+
+def _two_rows(top: Row, bottom: Row, has_units: bool) -> tuple[list[str], dict[str, int]]:
+    """Names from two header rows. A column answers to either row's name, and to both together."""
+    group, joined = "", []
+    for upper, lower in zip(top, bottom, strict=True):
+        group = upper or group  # a merged cell spans the columns to its right
+        joined.append(f"{group} {lower}".strip() if upper or lower else "")
+    aliases = {
+        name: at
+        for row in (top, bottom, joined)
+        for at, name in enumerate(row)
+        if name and row.count(name) == 1
+    }
+    for row in (top, bottom) if has_units else (bottom, top):
+        if all(row) and len(set(row)) == len(row):
+            return list(row), aliases
+    return joined, aliases

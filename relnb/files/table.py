@@ -1,0 +1,94 @@
+"""What every format offers: named columns, streamed in blocks of Arrow arrays."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+
+import pyarrow as pa
+
+from relnb.errors import InputError
+from relnb.files.names import find_column, matches
+
+BLOCK_ROWS = 100_000
+MOST_COLUMNS = 20_000
+
+
+@dataclass(frozen=True)
+class Request:
+    """What the caller knows before a file is opened."""
+
+    sheet: str | int | None = None
+    encoding: str | None = None
+    expected: tuple[str, ...] = ()
+    """Names that help to find the header, the sheet and the code page."""
+    log: bool = True
+    """A log's short last line was cut off. A typed table's is merely short."""
+    peek: bool = False
+    """Only the first rows are wanted."""
+
+
+@dataclass(frozen=True)
+class Rows:
+    """One block. Empty cells are null."""
+
+    columns: list[pa.Array]
+    place: Callable[[int], str]
+    """Where a row of the block is in the file, such as "line 12"."""
+    done: float
+    """The share of the file that has been read."""
+
+
+@dataclass
+class Table:
+    """An open table. `blocks(positions)` streams those columns, and may be called again."""
+
+    columns: list[str]
+    blocks: Callable[[Sequence[int]], Iterator[Rows]]
+    units: dict[int, str] = field(default_factory=dict)
+    aliases: dict[str, int] = field(default_factory=dict)
+    """Other names for columns, from a second header row."""
+    marks: dict[int, str] = field(default_factory=dict)
+    """The decimal mark of the columns where it is known."""
+    notes: dict[str, str] = field(default_factory=dict)
+    warnings: dict[str, str] = field(default_factory=dict)
+    """Notes and warnings by topic, so that a second pass does not repeat them."""
+
+    def has(self, name: str) -> bool:
+        return bool(matches([*self.columns, *self.aliases], name))
+
+    def find(self, name: str) -> int:
+        if not matches(self.columns, name) and (found := matches(self.aliases, name)):
+            return self.aliases[find_column(found, name)]
+        try:
+            return self.columns.index(find_column(self.columns, name))
+        except InputError as error:
+            if "encoding" in self.notes and not "".join([name, *self.columns]).isascii():
+                raise InputError(f"{error} {self.notes['encoding']}") from None
+            raise
+
+    def first(self, position: int, count: int = 1000) -> pa.Array:
+        """The first filled cells of a column."""
+        found = []
+        for rows in self.blocks([position]):
+            cells = rows.columns[0]
+            filled = (cells.drop_null() if cells.null_count else cells)[:count]
+            found += [filled] if len(filled) else []
+            if sum(map(len, found)) >= count:
+                break
+        return pa.concat_arrays(found)[:count] if found else pa.array([], pa.string())
+
+
+def numbered(word: str, first: int) -> Callable[[int], str]:
+    """The `place` of consecutive rows."""
+    return lambda row: f"{word} {first + row:,}"
+
+
+def text_rows(
+    records: Sequence[tuple[int, Sequence[str]]], positions: Sequence[int], word: str, done: float
+) -> Rows:
+    """A block from numbered rows of text, which may be short."""
+    columns = [
+        pa.array([(row[at] or None) if at < len(row) else None for _, row in records], pa.string())
+        for at in positions
+    ]
+    numbers = [number for number, _ in records]
+    return Rows(columns, lambda row: f"{word} {numbers[row]:,}", done)

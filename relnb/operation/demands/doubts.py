@@ -1,0 +1,118 @@
+"""What a recording's user should be warned of: gaps, coarse sampling and suspect states."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from relnb.errors import listing, quote
+from relnb.files.cells import Floats
+from relnb.operation.demands.criteria import DEMAND_STATES
+from relnb.operation.demands.samples import Samples
+from relnb.operation.demands.scanner import OK, REACHED, START, STEP, slack
+
+GAP_STEPS = 10
+_SUSPECT_STATES = {"255", "65535", "na", "null", "sna", "invalid", "-", "?"}
+_BINS = 1 << 15
+
+
+class Steps:
+    """The steps between samples, in a histogram whose bins are at most 6% wide."""
+
+    def __init__(self) -> None:
+        self.rows = 0
+        self.first = self.last = np.nan
+        self.longest, self.longest_at = 0.0, np.nan
+        self._counts, self._sums = np.zeros(_BINS, np.int64), np.zeros(_BINS)
+
+    def feed(self, time: Floats) -> None:
+        if not self.rows:
+            self.first = self.last = time[0]
+        steps = np.abs(np.diff(time, prepend=self.last))
+        bins = steps.view(np.int64) >> 48  # a float's exponent and first four digits
+        self._counts += np.bincount(bins, minlength=_BINS)
+        self._sums += np.bincount(bins, steps, minlength=_BINS)
+        if steps[at := steps.argmax()] > self.longest:
+            self.longest, self.longest_at = steps[at], time[at - 1] if at else self.last
+        self.rows, self.last = self.rows + len(time), time[-1]
+
+    def doubts(self, limit: float | None) -> Iterator[str]:
+        used = self._sums > 0
+        if not used.any():
+            return
+        counts = self._counts[used]
+        sizes = self._sums[used] / counts
+        usual = sizes[np.searchsorted(np.cumsum(counts), counts.sum() / 2)]
+        if limit and usual > limit / 2 * (1 + 1e-6):
+            yield (
+                f"Samples are usually {span(usual)} apart, which is too coarse for a time limit "
+                f"of {span(limit)}. Demands may be missed or misjudged; log more often."
+            )
+        if gaps := counts[sizes > max(GAP_STEPS * usual, limit or 1.0) * (1 + 1e-6)].sum():
+            yield (
+                f"The log has {counted(gaps, 'gap')}, the longest of {span(self.longest)} from "
+                f"{self.longest_at:,.10g} s; samples are usually {span(usual)} apart. "
+                "Demands and failures within a gap are not seen."
+            )
+
+
+def span(seconds: float) -> str:
+    """
+    >>> span(0.1), span(900)
+    ('0.1 s', '15 minutes')
+    """
+    for size, unit in ((86_400, "days"), (3600, "hours"), (60, "minutes")):
+        if seconds >= 2 * size:
+            return f"{seconds / size:.3g} {unit}"
+    return f"{seconds:.3g} s"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def about_timing(facts: Floats, outcomes: NDArray[np.int8], limit: float | None) -> Iterator[str]:
+    ok = facts[:, outcomes == OK]
+    if limit and (unseen := int((ok[STEP] > limit + slack(ok[START])).sum())):
+        yield (
+            f"For {counted(unseen, 'ok demand')}, the sample before the command is more than the "
+            "time limit earlier, so the true duration may be over the limit."
+        )
+    if ok.shape[1] == len(outcomes) >= 10 and (ok[REACHED] == ok[START]).all():
+        yield (
+            "Every demand is complete in the sample that starts it. "
+            "Check that the actual state is measured, and is not a copy of the command."
+        )
+
+
+def about_states(samples: Samples) -> Iterator[str]:
+    options = samples.options
+    seen = {name: reader.seen() for name, reader in samples.states.items()}
+    for name, reader in samples.states.items():
+        if reader.between:
+            yield (
+                f"{quote(name)} looks interpolated: it has {counted(reader.between, 'value')} "
+                f"between whole states, such as {' and '.join(reader.examples)}. They were read as "
+                "no sample, which can shift durations. Export the states without interpolation."
+            )
+        if suspects := [state for state in seen[name] if state.lower() in _SUSPECT_STATES]:
+            yield (
+                f"In {quote(name)}, {listing(suspects)} counted as a real state. "
+                "If it means that there is no value, list it in not_available."
+            )
+    spellings = Counter(state.casefold() for state in samples.codes)
+    if alike := [state for state in samples.codes if spellings[state.casefold()] > 1]:
+        yield f"The states {listing(alike)} differ only in case, and counted as different states."
+    if options.commanded and not set(seen[options.commanded]) & set(seen[options.actual]):
+        yield (
+            f"{quote(options.commanded)} ({listing(seen[options.commanded])}) and "
+            f"{quote(options.actual)} ({listing(seen[options.actual])}) have no state in common, "
+            "so no demand can succeed. Give both the same names for their states."
+        )
+    for test in samples.comparisons:
+        if isinstance(test.value, str) and test.value not in (*samples.codes, *DEMAND_STATES):
+            yield (
+                f"A criterion compares {quote(test.column)} with {quote(test.value)}, "
+                "which never occurs. Check its spelling."
+            )

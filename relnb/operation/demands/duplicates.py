@@ -1,0 +1,65 @@
+"""The same recording given twice, which would double the evidence."""
+
+import hashlib
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from relnb.errors import quote
+from relnb.operation.demands.recording import Scan
+
+_LEAST_OVERLAP = 5
+
+
+def find_copies(scans: Sequence[Scan]) -> dict[str, str]:
+    """For each recording with the bytes or the very demands of an earlier one, that one's name."""
+    if len(scans) < 2:
+        return {}
+    originals: dict[str, str] = {}
+    copies = {}
+    for scan in scans:
+        marks = [scan.recording.sha256]
+        if len(scan.demands):
+            marks.append(hashlib.sha256(_fingerprints(scan).tobytes()).hexdigest())
+        if original := next((originals[mark] for mark in marks if mark in originals), None):
+            copies[scan.recording.name] = original
+        else:
+            originals |= dict.fromkeys(marks, scan.recording.name)
+    return copies
+
+
+def overlaps(scans: Sequence[Scan]) -> Iterator[str]:
+    """Warnings of recordings that share a stretch of demands, as an excerpt and its whole do."""
+    if len(scans) < 2:
+        return
+    stretches = [_stretches(_fingerprints(scan)) for scan in scans]
+    owners = np.repeat(np.arange(len(scans)), [len(marks) for marks in stretches])
+    _, firsts, kinds = np.unique(np.concatenate(stretches), return_index=True, return_inverse=True)
+    earlier = owners[firsts[kinds]]
+    repeated = np.flatnonzero(earlier != owners)
+    for at in repeated[np.unique(owners[repeated], return_index=True)[1]]:
+        yield (
+            f"{scans[owners[at]].recording.name}: It shares a stretch of identical demands with "
+            f"{quote(scans[earlier[at]].recording.name)}. If the two overlap, those demands "
+            "count twice: give only one of them."
+        )
+
+
+def _fingerprints(scan: Scan) -> NDArray[np.uint64]:
+    """A hash for each demand, blind to the rounding that saving in another format brings."""
+    demands = scan.demands.drop(columns="recording")
+    rounded = {name: demands[name].astype("float32") for name in demands.columns[5:]}
+    # The odd offset keeps times that loggers write away from the edges of rounding.
+    rounded["time"] = np.floor((demands["time"] + scan.origin) * 100 + 0.31415)
+    rounded["duration"] = np.floor(demands["duration"] * 100 + 0.31415)
+    hashes = pd.util.hash_pandas_object(pd.DataFrame({**demands, **rounded}), index=False)
+    return np.asarray(hashes, np.uint64)
+
+
+def _stretches(marks: NDArray[np.uint64]) -> NDArray[np.uint64]:
+    if len(marks) < _LEAST_OVERLAP:
+        return marks[:0]
+    windows = np.lib.stride_tricks.sliding_window_view(marks, _LEAST_OVERLAP)
+    return np.asarray(windows.sum(axis=1))
