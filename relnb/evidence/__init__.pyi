@@ -2,3 +2,11 @@ from .claim import Claim as Claim
 from .component import confidence_reached as confidence_reached
 from .component import failure_bound as failure_bound
 from .component import runs_needed as runs_needed
+from .planning import Plan as Plan
+from .planning import plan_runs as plan_runs
+from .priors import BetaPrior as BetaPrior
+from .priors import Prior as Prior
+from .priors import TwoUniformPrior as TwoUniformPrior
+from .priors import WorstCasePrior as WorstCasePrior
+from .system import system_bound as system_bound
+from .system import system_confidence as system_confidence

@@ -6,14 +6,21 @@ from fractions import Fraction
 from scipy import special
 
 from relnb import values
-from relnb.errors import InputError
+from relnb.errors import InputError, quote
+from relnb.evidence.priors import Prior, WorstCasePrior
 from relnb.evidence.search import least_count, least_probability
 from relnb.evidence.tails import Tails, beta_tails
 
 _MOST_RUNS_IN_A_TIE = 64
 
 
-def runs_needed(target: float | str, confidence: float | str, *, failures: int | str = 0) -> int:
+def runs_needed(
+    target: float | str,
+    confidence: float | str,
+    *,
+    failures: int | str = 0,
+    prior: Prior | None = None,
+) -> int:
     """Fewest runs, `failures` among them, that bound the failure probability by `target`.
 
     >>> runs_needed(1e-4, 0.99), runs_needed(1e-4, 0.99, failures=1)
@@ -22,19 +29,26 @@ def runs_needed(target: float | str, confidence: float | str, *, failures: int |
     bound = values.probability(target, "target")
     level = values.confidence(confidence)
     failed = values.count(failures, "failures")
+    _check(prior)
     guess = min(float(special.gammaincinv(failed + 1, level)) / bound, values.LARGEST_COUNT)
     runs = least_count(
-        lambda n: _tails(n, failed, bound).reaches(level), int(guess), failed, values.LARGEST_COUNT
+        lambda n: _tails(n, failed, bound, prior).reaches(level),
+        int(guess),
+        failed,
+        values.LARGEST_COUNT,
     )
     if runs > values.LARGEST_COUNT:
-        raise InputError(
-            f"target is {bound:g}, which takes more than {values.LARGEST_COUNT:.0e} runs. "
-            "Give a larger target."
-        )
-    return runs - 1 if _ties(runs - 1, failed, bound, level) else runs
+        raise InputError(_why_out_of_reach(bound, failed, prior))
+    return runs - 1 if prior is None and _ties(runs - 1, failed, bound, level) else runs
 
 
-def failure_bound(runs: int | str, confidence: float | str, *, failures: int | str = 0) -> float:
+def failure_bound(
+    runs: int | str,
+    confidence: float | str,
+    *,
+    failures: int | str = 0,
+    prior: Prior | None = None,
+) -> float:
     """The upper bound on the failure probability that `runs` with `failures` support.
 
     >>> round(failure_bound(23, 0.99), 6)
@@ -42,13 +56,18 @@ def failure_bound(runs: int | str, confidence: float | str, *, failures: int | s
     """
     total, failed = _read_counts(runs, failures)
     level = values.confidence(confidence)
-    if failed == total:
-        return 1.0
-    guess = float(special.betaincinv(failed + 1, total - failed, level))
-    return least_probability(lambda p: _tails(total, failed, p).reaches(level), guess)
+    _check(prior)
+    guess = float(special.betaincinv(float(failed + 1), float(total - failed), level))
+    return least_probability(lambda p: _tails(total, failed, p, prior).reaches(level), guess)
 
 
-def confidence_reached(runs: int | str, target: float | str, *, failures: int | str = 0) -> float:
+def confidence_reached(
+    runs: int | str,
+    target: float | str,
+    *,
+    failures: int | str = 0,
+    prior: Prior | None = None,
+) -> float:
     """The confidence that `runs` with `failures` give in a failure probability up to `target`.
 
     >>> round(confidence_reached(10_000, 1e-4), 4)
@@ -56,7 +75,8 @@ def confidence_reached(runs: int | str, target: float | str, *, failures: int | 
     """
     total, failed = _read_counts(runs, failures)
     bound = values.probability(target, "target", one=True)
-    return _tails(total, failed, bound).confidence
+    _check(prior)
+    return 1.0 if bound == 1 else _tails(total, failed, bound, prior).confidence
 
 
 def _read_counts(runs: object, failures: object) -> tuple[int, int]:
@@ -68,8 +88,18 @@ def _read_counts(runs: object, failures: object) -> tuple[int, int]:
     return total, failed
 
 
-def _tails(runs: int, failures: int, p: float) -> Tails:
-    return beta_tails(failures + 1, runs - failures, p)
+def _check(prior: object) -> None:
+    if prior is not None and not isinstance(prior, Prior):
+        raise InputError(
+            f"prior is {quote(prior)}. Give BetaPrior(a, b), TwoUniformPrior(split, belief), "
+            "WorstCasePrior(goal, belief) or None."
+        )
+
+
+def _tails(runs: int, failures: int, p: float, prior: Prior | None) -> Tails:
+    if prior is None:
+        return beta_tails(failures + 1, runs - failures, p)
+    return prior._posterior(runs, failures, p)
 
 
 def _ties(runs: int, failures: int, target: float, level: float) -> bool:
@@ -79,3 +109,20 @@ def _ties(runs: int, failures: int, target: float, level: float) -> bool:
     p = Fraction(repr(target))
     doubt = sum(math.comb(runs, k) * p**k * (1 - p) ** (runs - k) for k in range(failures + 1))
     return doubt == 1 - Fraction(repr(level))
+
+
+def _why_out_of_reach(target: float, failures: int, prior: Prior | None) -> str:
+    if isinstance(prior, WorstCasePrior) and target <= prior.goal:
+        return (
+            f"target is {target:g}, which no number of runs can show under a worst-case prior "
+            f"with goal {prior.goal:g}. Give a target above the goal."
+        )
+    if isinstance(prior, WorstCasePrior) and failures and not prior.floor:
+        return (
+            "floor is 0, so the worst-case prior may stake its belief on perfection, which one "
+            "failure refutes for good. Give a floor above 0."
+        )
+    return (
+        f"target is {target:g}, which takes more than {values.LARGEST_COUNT:.0e} runs. "
+        "Give a larger target."
+    )

@@ -1,9 +1,13 @@
 """A probability and its complement, each to full relative accuracy."""
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
+import numpy as np
+from numpy.typing import NDArray
 from scipy import special
+
+Floats: TypeAlias = NDArray[np.float64]
 
 
 class Tails(NamedTuple):
@@ -29,3 +33,13 @@ def beta_tails(a: float, b: float, p: float) -> Tails:
     # For a whole `a`, SciPy sums powers of 1 − p and loses up to eight digits.
     a = math.nextafter(a, math.inf)
     return Tails(float(special.betainc(a, float(b), p)), float(special.betaincc(a, float(b), p)))
+
+
+def beta_bounds(a: Floats, b: Floats, doubt: float | Floats) -> Floats:
+    """The points that Beta(`a`, `b`) exceeds with probability `doubt`."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        bounds = np.where(b > 0, -np.expm1(np.log(doubt) / b), 1.0)
+    a, b, doubt = np.broadcast_arrays(a, b, doubt)
+    rest = (a != 1) & (b > 0)
+    bounds[rest] = special.betainccinv(np.nextafter(a[rest], np.inf), b[rest], doubt[rest])
+    return bounds

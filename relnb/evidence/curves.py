@@ -1,0 +1,90 @@
+"""What each method makes of the trials: a curve of confidence against the bound."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from relnb.evidence.hypoexponential import Hypoexponential, whole_offsets
+from relnb.evidence.tails import Floats, beta_bounds
+from relnb.evidence.trials import Positions, Trials
+
+_LEAST_WEIGHT = 1e-100  # keeps rates finite
+
+
+class Curve(ABC):
+    written_off: Positions = ()
+    """The components that are taken to fail always."""
+
+    @abstractmethod
+    def bound(self, level: float) -> float: ...
+
+    @abstractmethod
+    def confidence(self, target: float) -> float:
+        """For a target below 1."""
+
+
+class SeriesAndChoice(Curve):
+    """The posterior without redundancy: `p ≤ 1 − exp(−X)`, where `X = Σ w_i (−ln r_i)`.
+
+    Demands that use a written-off component are lost; the formula then covers the others.
+    """
+
+    def __init__(self, trials: Trials, written_off: Positions) -> None:
+        self.written_off = written_off
+        self._lost, usage = trials.writing_off(written_off)
+        self._size = len(usage)
+        live = np.flatnonzero(usage > 0)
+        self._sum = None
+        if len(live) and self._lost < 1:
+            offsets, counts = zip(*map(whole_offsets, map(int, trials.failures[live])), strict=True)
+            self._owner = np.repeat(live, [len(each) for each in offsets])
+            self._passes = trials.passes[self._owner]
+            self._unweighted = self._passes + np.concatenate(offsets)
+            weights = np.maximum(usage[self._owner] / (1 - self._lost), _LEAST_WEIGHT)
+            self._sum = Hypoexponential(self._unweighted / weights, np.concatenate(counts))
+
+    def bound(self, level: float) -> float:
+        x = self._sum.quantile(level) if self._sum else 0.0
+        return min(1.0, self._lost - (1 - self._lost) * math.expm1(-x))
+
+    def confidence(self, target: float) -> float:
+        if self._sum is None or target < self._lost:
+            return float(target >= self._lost)
+        return self._sum.tails(self._hazard(target)).confidence
+
+    def shortfall(self, target: float, level: float) -> tuple[float, Floats]:
+        """About log(bound / target), and how fast it falls with the log of each one's passes."""
+        assert self._sum is not None
+        x = self._sum.quantile(level)
+        slopes = self._sum.elasticities(x) * self._passes / self._unweighted
+        return math.log(x / self._hazard(target)), np.bincount(self._owner, slopes, self._size)
+
+    def _hazard(self, p: float) -> float:
+        return -math.log1p(-min((p - self._lost) / (1 - self._lost), math.nextafter(1, 0)))
+
+
+@dataclass
+class Naive(Curve):
+    """Each of `k` components bounded at confidence `level^(1/k)`, and put into the structure."""
+
+    trials: Trials
+
+    def bound(self, level: float) -> float:
+        trials = self.trials
+        doubt = -math.expm1(math.log(level) / len(trials.passes))
+        return float(trials.system_failure(beta_bounds(trials.failures + 1, trials.passes, doubt)))
+
+    def confidence(self, target: float) -> float:
+        low, high = -700.0, 36.0  # log odds, as far as a float's level can go
+        if self.bound(float(special.expit(low))) > target:
+            return 0.0
+        while high - low > 1e-12:
+            middle = (low + high) / 2
+            if self.bound(float(special.expit(middle))) <= target:
+                low = middle
+            else:
+                high = middle
+        return float(special.expit(low))

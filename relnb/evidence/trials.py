@@ -1,0 +1,134 @@
+"""A system's structure with the runs and failures of its components."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import combinations
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from relnb import values
+from relnb.errors import InputError, quote
+from relnb.evidence.tails import Floats
+from relnb.structure import Structure, as_structure, per_component
+from relnb.structure.diagram import FAILS, Diagram
+
+Positions: TypeAlias = tuple[int, ...]
+
+FEW_RUNS = 10
+"""With at most this many passes per failure allowed for, writing a component off may pay."""
+
+ALL_SUBSETS_UP_TO = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Trials:
+    """Arrays are in the order of the structure's components."""
+
+    structure: Structure
+    passes: Floats
+    failures: Floats
+
+    @property
+    def runs(self) -> Floats:
+        return self.passes + self.failures
+
+    @property
+    def diagram(self) -> Diagram:
+        return self.structure._diagram
+
+    @cached_property
+    def usage(self) -> Floats:
+        usage = self.structure.usage()
+        return np.array([usage[name] for name in self.structure.components])
+
+    def with_passes(self, passes: Floats) -> "Trials":
+        changed = replace(self, passes=passes)
+        changed.__dict__["usage"] = self.usage  # the same structure, so the same cached value
+        return changed
+
+    def by_name(self, rows: Any) -> dict[str, Any]:
+        return dict(zip(self.structure.components, rows, strict=True))
+
+    def system_failure(self, q: Floats) -> Any:
+        """From one failure probability, or one row of them, for each component."""
+        return self.structure.failure_probability(self.by_name(q.tolist() if q.ndim == 1 else q))
+
+    def slopes(self, q: Floats) -> Floats:
+        """The derivative of `system_failure` by each entry of `q`."""
+        diagram, chance = self.diagram, self.by_name(q)
+        chances = [chance[v] if isinstance(v, str) else float(v) for v in diagram.variables]
+        value: list[Any] = [0.0, 1.0]
+        for variable, low, high in diagram.nodes:
+            value.append(value[low] + chances[variable] * (value[high] - value[low]))
+        reach: list[Any] = [0.0] * len(value)
+        reach[diagram.root] = 1.0
+        result = np.zeros(q.shape)
+        position = self.by_name(range(len(q)))
+        for number in range(diagram.root, FAILS, -1):
+            variable, low, high = diagram.nodes[number - 2]
+            reach[high] = reach[high] + reach[number] * chances[variable]
+            reach[low] = reach[low] + reach[number] * (1 - chances[variable])
+            if isinstance(name := diagram.variables[variable], str):
+                result[position[name]] += reach[number] * (value[high] - value[low])
+        return np.maximum(result, 0.0)
+
+    def only_failed(self, positions: Positions) -> Floats:
+        """Failure probabilities of 1 at `positions`, and of 0 elsewhere."""
+        q = np.zeros(len(self.passes))
+        q[list(positions)] = 1.0
+        return q
+
+    def writing_off(self, positions: Positions) -> tuple[float, Floats]:
+        """The share of demands that is lost if these components always fail, and the share that
+        each other component can lose on top of that. For series and choice only."""
+        if not positions:
+            return 0.0, self.usage
+        q = self.only_failed(positions)
+        return self.system_failure(q), self.slopes(q) * (1 - q)
+
+    def write_offs(self, always: Any) -> list[Positions]:
+        """Sets of components to treat as always failing, each containing those marked `always`.
+
+        A rare branch with a few runs adds more than its whole share to a bound; written off, it
+        adds just its share.
+        """
+        certain = tuple(np.flatnonzero(always).tolist())
+        if not self.structure.has_choice:
+            return [certain]
+        strength = self.passes / (self.failures + 1)
+        in_a_branch = (self.usage > 0) & (self.usage < 1)
+        weak = np.flatnonzero(~always & in_a_branch & (strength <= FEW_RUNS))
+        return [certain + some for some in subsets(weak[np.argsort(strength[weak])].tolist())]
+
+
+def subsets(ranked: Sequence[int]) -> list[Positions]:
+    """All subsets of a few items; of many, the first 0, 1, 2, 4, … and all."""
+    size = len(ranked)
+    if size <= ALL_SUBSETS_UP_TO:
+        return [some for taken in range(size + 1) for some in combinations(ranked, taken)]
+    sizes = sorted({0, size, *(2**power for power in range(size.bit_length()))})
+    return [tuple(ranked[:taken]) for taken in sizes]
+
+
+def read_counts(
+    structure: str | Structure, runs: Any, failures: Any, *, default_runs: int | None = None
+) -> tuple[Structure, dict[str, int], dict[str, int]]:
+    """The structure, and the runs and failures by component, checked."""
+    system = as_structure(structure)
+    total = per_component(system, runs, "number of runs", values.count, default_runs)
+    failed = per_component(system, failures, "number of failures", values.count, 0)
+    for name, count in failed.items():
+        if count > total[name]:
+            raise InputError(
+                f"Component {quote(name)} has more failures ({count:,}) than runs "
+                f"({total[name]:,}). Count failed runs in its runs too."
+            )
+    return system, total, failed
+
+
+def as_trials(structure: Structure, runs: Mapping[str, int], failures: Mapping[str, int]) -> Trials:
+    passes = [runs[name] - failures[name] for name in structure.components]
+    failed = [failures[name] for name in structure.components]
+    return Trials(structure, np.array(passes, float), np.array(failed, float))
