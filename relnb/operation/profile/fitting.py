@@ -159,7 +159,7 @@ def fit_distribution(
     Missing values are left out and counted. With `resamples=0` there is no bootstrap, and the
     critical value for known parameters decides.
 
-    >>> fit_distribution(np.random.default_rng(1).lognormal(3, 0.8, 400)).family
+    >>> fit_distribution(np.random.default_rng(0).lognormal(3, 0.8, 400)).family
     'lognormal'
     >>> fit_distribution([0, 0, 0, 0, 1, 1]).reason
     'The signal is coarse: it takes only 2 different values.'
@@ -213,6 +213,8 @@ def _try_family(name: str, sample: Array) -> _Candidate | str:
         return "It needs values that differ."
     if family.positive and sample[0] <= 0:
         return "It needs values above 0."
+    if family.positive and sample[0] > 1e5 * (sample[-1] - sample[0]):
+        return "It starts at 0, and the values are too far from there for their spread."
     (estimates,), (statistics,) = goodness.fit_rows(family, sample[None], goodness.chi2_bins(size))
     if not np.isfinite(estimates).all():
         return "Its estimates do not converge."

@@ -13,7 +13,7 @@ from relnb.operation.profile.pairs import PAIR, ByPair, Pair, by_pair, label, wi
 from relnb.results import Result
 
 # Both hold for a choice; the third method of `system_bound` is only there for comparison.
-_METHODS = ("posterior", "classical")
+_METHODS = ("classical", "posterior")
 _SHARES_TOLERANCE = 1e-6
 
 
@@ -44,16 +44,17 @@ class FuturePlan(Result):
 
 
 def future_claim(
-    counts: pd.DataFrame, shares: ByPair, confidence: float, *, method: str = "posterior"
+    counts: pd.DataFrame, shares: ByPair, confidence: float, *, method: str = "classical"
 ) -> FutureClaim:
     """The bound if each (from, to) pair is demanded with its share in `shares`.
 
-    `counts` has the columns from_state, to_state, runs and failures.
+    `counts` has the columns from_state, to_state, runs and failures. The default `method` is not
+    that of `system_bound`, because the posterior bound grows with the number of pairs.
 
     >>> counts = pd.DataFrame({"from_state": [1], "to_state": [2], "runs": [23], "failures": [0]})
     >>> claim = future_claim(counts, {(1, 2): 0.9, (2, 1): 0.1}, 0.99)
     >>> round(claim.bound, 4), claim.unseen
-    (0.2633, (('2', '1'),))
+    (0.2802, (('2', '1'),))
     """
     method = values.one_of(method, "method", _METHODS)
     return _claim(_used_pairs(counts, shares), values.confidence(confidence), method)
@@ -66,7 +67,7 @@ def future_plan(
     confidence: float,
     *,
     costs: "ByPair | None" = None,
-    method: str = "posterior",
+    method: str = "classical",
 ) -> FuturePlan:
     """The fewest extra runs of each pair with which `future_claim` reaches `target`.
 

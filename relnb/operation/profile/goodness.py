@@ -52,7 +52,7 @@ def bootstrap(
     drawn = min(size, FAMILIES[name].largest_resample)
     statistics = _resample(name, estimates, drawn, chi2_bins(size), resamples, seed)
     # The KS distance shrinks as 1 / (√n + 1/6).
-    return statistics * np.array([(drawn**0.5 + 1 / 6) / (size**0.5 + 1 / 6), 1, 1])
+    return statistics * np.array([(math.sqrt(drawn) + 1 / 6) / (math.sqrt(size) + 1 / 6), 1, 1])
 
 
 @lru_cache(maxsize=512)
@@ -97,11 +97,16 @@ def critical_values(samples: int, degrees_of_freedom: int) -> pd.DataFrame:
     samples = values.count(samples, "samples", least=1, most=10**9)
     degrees = values.count(degrees_of_freedom, "degrees_of_freedom", least=1)
     columns = {
-        "ks": stats.kstwo.isf(LEVELS, samples),
+        "ks": _known_ks_critical_values(samples),
         "ad": [known_ad_critical_value(level) for level in LEVELS],
         "chi2": stats.chi2.isf(LEVELS, degrees),
     }
     return pd.DataFrame(columns, index=pd.Index(LEVELS, name="level"))
+
+
+@lru_cache(maxsize=512)
+def _known_ks_critical_values(samples: int) -> tuple[float, ...]:
+    return tuple(stats.kstwo.isf(LEVELS, samples).tolist())
 
 
 @cache

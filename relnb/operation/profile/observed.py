@@ -89,7 +89,7 @@ class Profile(Result):
         if pair not in self._rows:
             remedy = suggestion(label(pair), map(label, self._rows))
             raise InputError(f"The profile has no demand {quote(label(pair))}. {remedy}")
-        return self._demands.iloc[self._rows[pair], len(PAIR) :]
+        return self._demands.take(self._rows[pair]).drop(columns=PAIR)
 
     def fit(self, from_state: object, to_state: object, parameter: str) -> "Fit":
         """The distribution of one parameter within one pair."""

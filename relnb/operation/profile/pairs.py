@@ -48,7 +48,7 @@ def with_states(table: object, place: str, columns: Iterable[str]) -> pd.DataFra
     for name in PAIR:
         codes, states = pd.factorize(result[name])
         if (codes < 0).any():
-            row = quote(result.index[codes.argmin()])
+            row = quote(result.index[int(codes.argmin())])
             raise InputError(f"{place} has no {name} in row {row}. Fill it in, or drop the row.")
         result[name] = pd.Index([state(value) for value in states], dtype=str).take(codes)
     return result

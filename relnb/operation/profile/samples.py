@@ -23,8 +23,10 @@ class Empirical:
     values: Array
 
     def ppf(self, q: ArrayLike) -> Array:
-        steps = np.linspace(0, 1, len(self.values))
-        return np.asarray(np.interp(np.asarray(q, float), steps, self.values, np.nan, np.nan))
+        last = len(self.values) - 1
+        share = np.asarray(q, float)
+        quantile = np.interp(share * last, np.arange(last + 1), self.values)
+        return np.where((share >= 0) & (share <= 1), quantile, np.nan)
 
     def cdf(self, x: ArrayLike) -> Array:
         steps = np.linspace(0, 1, len(self.values))
@@ -38,8 +40,8 @@ def read_sample(values: object) -> tuple[Array, int]:
         values = values.iloc[:, 0]
     if isinstance(values, str | bytes | Mapping) or not isinstance(values, Iterable):
         raise InputError(f"values is {quote(values)}. Give a list, array or Series of numbers.")
-    if getattr(values, "ndim", 1) != 1:
-        raise InputError(f"values has the shape {np.shape(values)}. Give a single column.")  # type: ignore[arg-type]
+    if len(shape := getattr(values, "shape", (0,))) != 1:
+        raise InputError(f"values has the shape {shape}. Give a single column.")
     column = pd.Series(values if isinstance(values, np.ndarray | pd.Series) else list(values))
     if column.dtype.kind in "biuf":
         numbers = column.to_numpy(float, na_value=np.nan)

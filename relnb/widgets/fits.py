@@ -1,0 +1,89 @@
+"""Explore the fits of a sample, or of each pair and parameter of a profile."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from relnb.errors import InputError
+from relnb.operation import truck
+from relnb.operation.demands import extract
+from relnb.operation.profile import Fit, Profile, fit_distribution
+from relnb.operation.profile.families import EMPIRICAL, title
+from relnb.operation.profile.pairs import label
+from relnb.views import Notice, View, formats
+from relnb.views.operation.profile.fitting import fit_view
+from relnb.widgets.calculator import Calculator, Inputs, python_call
+from relnb.widgets.fields import ChoiceField, Field
+
+_CHOSEN = "the chosen one"
+
+
+class FitExplorer(Calculator):
+    """Draws any family against the data. Its result is the `Fit`.
+
+    `source` is a `Profile`, an assessment, a `Fit`, or values. The default is a simulated drive.
+    """
+
+    title = "Fitted distributions"
+
+    def __init__(self, source: "Profile | Fit | Iterable[Any] | None" = None) -> None:
+        self._simulated = source is None
+        given: Any = _simulated_profile() if source is None else source
+        if isinstance(getattr(given, "profile", None), Profile):
+            given = given.profile
+        self._source = given if isinstance(given, Profile | Fit) else fit_distribution(given)
+        self._offered: Fit | None = None
+        fields = _profile_fields(self._source) if isinstance(self._source, Profile) else {}
+        super().__init__(**fields, family=ChoiceField("Family to draw", [_CHOSEN]))
+
+    def _fit(self) -> Fit:
+        if isinstance(self._source, Fit):
+            return self._source
+        start, end = self.fields["pair"].read()
+        return self._source.fit(start, end, self.fields["parameter"].read())
+
+    def arrange(self) -> None:
+        fit, field = self._fit(), self.fields["family"]
+        if fit is not self._offered and isinstance(field, ChoiceField):
+            self._offered = fit
+            passes = fit.table["accepted"][fit.table["problem"] == ""]
+            options = {f"Chosen: {title(fit.family)}": _CHOSEN}
+            for rank, (name, passed) in enumerate(passes.items(), start=1):
+                options[f"{rank}. {title(str(name))}{'' if passed else ' (fails)'}"] = str(name)
+            field.set_options(options | {title(EMPIRICAL): EMPIRICAL}, field.read())
+
+    def compute(self, inputs: Inputs) -> Fit:
+        return self._fit()
+
+    def present(self, result: Fit, inputs: Inputs) -> View:
+        return View(
+            Notice("These demands are simulated.", "note") if self._simulated else None,
+            fit_view(result, None if inputs["family"] == _CHOSEN else inputs["family"]),
+        )
+
+    def call(self, inputs: Inputs) -> str:
+        if isinstance(self._source, Profile):
+            return python_call("profile.fit", *inputs["pair"], inputs["parameter"])
+        return (
+            f"relnb.fit_distribution(values, seed={self._source.seed}, "
+            f"resamples={self._source.resamples})"
+        )
+
+
+def _profile_fields(profile: Profile) -> dict[str, Field]:
+    if profile.pairs.empty or not profile.numeric_parameters:
+        raise InputError(
+            f"{profile!r} has nothing to fit. Give one with demands and a numeric parameter."
+        )
+    pairs = {
+        f"{label(pair)} ({formats.counted(count, 'demand')})": pair
+        for pair, count in zip(profile.shares, profile.pairs["count"], strict=True)
+    }
+    return {
+        "pair": ChoiceField("From → to", pairs),
+        "parameter": ChoiceField("Parameter", profile.numeric_parameters),
+    }
+
+
+def _simulated_profile() -> Profile:
+    demands = extract(truck.simulate_drive(demands=2000, seed=0), **truck.SETTINGS).demands
+    return Profile(demands, truck.PARAMETERS)
