@@ -1,3 +1,7 @@
+from .coverage import CoverageStudy as CoverageStudy
+from .coverage import coverage_study as coverage_study
+from .drives import DRIVES as DRIVES
+from .drives import simulate_demands as simulate_demands
 from .limits import MEASURES as MEASURES
 from .limits import LimitsNotMetError as LimitsNotMetError
 from .selection import DEFAULT_CLAIM_METHOD as DEFAULT_CLAIM_METHOD

@@ -10,6 +10,7 @@ from relnb.operation.independence.limits import Limits, input_name
 from relnb.operation.independence.measures import FALSE_ALARMS, Statistic
 
 FEWEST_TO_CHECK = 100
+_LEAST_WORTH = 30
 
 
 class Finding(NamedTuple):
@@ -50,11 +51,13 @@ def on_independence(
         )
     if size < FEWEST_TO_CHECK:
         return Finding("cannot tell", f"The {size} selected demands are too few to check.")
-    return Finding(
-        "supported",
-        f"The {size:,} selected demands show no correlation beyond the limits and chance, "
-        "in the inputs that were named.",
-    )
+    reason = f"In the named inputs, the {size:,} selected demands are within the limits."
+    if worst := limits.worst(s for s in limited if not limits.met(s)):
+        reason += (
+            f" The exception is within chance ({worst.noise:.2g}) for so large a table: "
+            f"{limits.describe(worst)}."
+        )
+    return Finding("supported", reason)
 
 
 def on_profile(inputs: Inputs, size: int, worth: int) -> Finding:
@@ -63,7 +66,9 @@ def on_profile(inputs: Inputs, size: int, worth: int) -> Finding:
     if not series:
         return Finding("cannot tell", "No input varies, so there is no profile to compare.")
     first_half = np.arange(len(inputs) // 2)
-    halves = distances(inputs, first_half, chance=FALSE_ALARMS / series, memory=len(inputs) / worth)
+    # A change of profile looks like a very long memory, which must not excuse it.
+    memory = len(inputs) / max(worth, _LEAST_WORTH)
+    halves = distances(inputs, first_half, chance=FALSE_ALARMS / series, memory=memory)
     worst = max(halves, key=lambda distance: distance.load)
     if worst.load > 1:
         return Finding(

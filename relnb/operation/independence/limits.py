@@ -51,9 +51,13 @@ class Limits:
         return self.load(statistic) <= 1
 
     def excused(self, statistic: Statistic) -> bool:
-        """Met, or missed by no more than chance. A limit that the user tightened is literal."""
-        literal = self.by_measure[statistic.measure] < DEFAULT_LIMIT
-        return self.met(statistic) or (not literal and abs(statistic.value) <= statistic.noise)
+        """Met, or missed by no more than chance."""
+        return abs(statistic.value) <= self.widened(statistic.measure, statistic.noise)
+
+    def widened(self, measure: str, noise: float) -> float:
+        """The limit, or the noise if that is more. A limit that the user tightened is literal."""
+        limit = self.by_measure[measure]
+        return limit if limit < DEFAULT_LIMIT else max(limit, noise)
 
     def settled(self, statistic: Statistic) -> bool:
         """Met, excusing only the contingency coefficient, whose noise grows with the table."""
@@ -82,7 +86,10 @@ class Limits:
             )
         remedy = "Record more demands or raise that limit."
         if abs(binding.value) <= binding.noise:
-            remedy += f" Chance alone gives up to {binding.noise:.2g} in so few demands."
+            remedy += (
+                f" Chance alone gives up to {binding.noise:.2g} in so few demands; "
+                f"thinning allows for that at limits of {DEFAULT_LIMIT} or more."
+            )
         elif binding.earlier != PAIR:
             remedy += " Leave a parameter out only if the software does not depend on it."
         return LimitsNotMetError(
@@ -98,9 +105,9 @@ def read_limits(limit: float | str | Mapping[str, float | str], lags: int | str)
     if hasattr(limit, "items"):
         for name, value in limit.items():
             measure = values.one_of(name, "A measure in limit", MEASURES)
-            by_measure[measure] = _read_limit(value, f"The limit on {measure}")
+            by_measure[measure] = read_limit(value, f"The limit on {measure}")
     else:
-        by_measure = dict.fromkeys(MEASURES, _read_limit(limit, "limit"))
+        by_measure = dict.fromkeys(MEASURES, read_limit(limit, "limit"))
     return Limits(by_measure, values.count(lags, "lags", least=1, most=MOST_LAGS))
 
 
@@ -108,7 +115,7 @@ def input_name(name: str) -> str:
     return "the pair of states" if name == PAIR else quote(name)
 
 
-def _read_limit(value: object, place: str) -> float:
+def read_limit(value: object, place: str) -> float:
     limit = values.number(value, place)
     if not 0 < limit <= 1:
         raise InputError(

@@ -15,7 +15,7 @@ FALSE_ALARMS = 0.005
 
 FEWEST_COUPLES = 10
 _MOST_KENDALL_COUPLES = 100_000
-_FURTHER_LAGS = 7
+FURTHER_LAGS = 7
 
 
 class Statistic(NamedTuple):
@@ -59,17 +59,22 @@ def statistics(inputs: Inputs, chosen: Integers, lags: int) -> Iterator[Statisti
 
 def unoptimised_statistics(inputs: Inputs, chosen: Integers, lags: int) -> Iterator[Statistic]:
     """What no method looks at: further lags, and squared deviations from the mean."""
-    further = range(lags + 1, lags + 1 + _FURTHER_LAGS)
-    tests = (lags + _FURTHER_LAGS) * (len(inputs.quantities) + len(inputs.categories))
+    further = range(lags + 1, lags + 1 + FURTHER_LAGS)
+    tests = (lags + FURTHER_LAGS) * (len(inputs.quantities) + len(inputs.categories))
     chance = FALSE_ALARMS / max(tests, 1)
+    yield from _own_past(inputs, chosen, further, chance)
     for quantity in inputs.quantities:
-        values = quantity.values[chosen]
-        squares = {f"{quantity.name}, squared": (values - np.nanmean(quantity.values)) ** 2}
-        yield from _correlations("autocorrelation", {quantity.name: values}, further, chance)
+        deviations = quantity.values[chosen] - np.nanmean(quantity.values)
+        squares = {f"{quantity.name}, squared": deviations**2}
         yield from _correlations("autocorrelation", squares, range(1, lags + 1), chance)
-    for category in inputs.categories:
-        both = _associations(category, chosen, further, chance)
-        yield from (statistic for statistic in both if statistic.measure == "cramers_v")
+
+
+def largest_by_lag(inputs: Inputs, chosen: Integers, lags: range) -> dict[int, float]:
+    """The largest autocorrelation or Cramér's V of any input, at each lag."""
+    largest: dict[int, float] = {}
+    for statistic in _own_past(inputs, chosen, lags, FALSE_ALARMS):
+        largest[statistic.lag] = max(largest.get(statistic.lag, 0.0), abs(statistic.value))
+    return largest
 
 
 def correlation_noise(couples: int, skewness: float, chance: float) -> float:
@@ -105,6 +110,15 @@ def mean_square_contingency(table: Floats) -> tuple[float, float]:
     if most <= 0:
         return 0.0, 1.0
     return max(0.0, float(raw - (r - 1) * (c - 1) / (n - 1))), float(most)
+
+
+def _own_past(inputs: Inputs, chosen: Integers, lags: range, chance: float) -> Iterator[Statistic]:
+    for quantity in inputs.quantities:
+        values = {quantity.name: quantity.values[chosen]}
+        yield from _correlations("autocorrelation", values, lags, chance)
+    for category in inputs.categories:
+        both = _associations(category, chosen, lags, chance)
+        yield from (statistic for statistic in both if statistic.measure == "cramers_v")
 
 
 def _correlations(

@@ -45,7 +45,7 @@ class Landscape:
         ]
 
     def worthwhile(self, individual: Individual, flips: Flips, luck: Floats) -> Integers:
-        """The demands to flip, given a random bonus each. Updates the individual's load and prices."""
+        """The demands to flip, given a random bonus each. Updates the load and the prices."""
         individual.load = 0.0
         cost = self._profile_cost(individual, flips)
         for category in self.inputs.categories:

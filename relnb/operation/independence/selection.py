@@ -21,7 +21,13 @@ from relnb.operation.independence.limits import (
     input_name,
     read_limits,
 )
-from relnb.operation.independence.measures import Statistic, statistics, unoptimised_statistics
+from relnb.operation.independence.measures import (
+    FURTHER_LAGS,
+    Statistic,
+    largest_by_lag,
+    statistics,
+    unoptimised_statistics,
+)
 from relnb.operation.independence.memory import effective_size
 from relnb.operation.independence.thinning import thin
 from relnb.results import Progress, Result, no_progress
@@ -89,6 +95,14 @@ class Selection(Result):
     def unoptimised(self) -> pd.DataFrame:
         """Statistics of the selected demands that the selection did not look at."""
         return self._table(self._unoptimised)
+
+    @cached_property
+    def by_lag(self) -> pd.DataFrame:
+        """The largest autocorrelation or Cramér's V of any input at each lag, before and after."""
+        lags = range(1, self.lags + 1 + FURTHER_LAGS)
+        stages = {"before": np.arange(self.total), "after": self._chosen}
+        largest = {k: largest_by_lag(self._inputs, chosen, lags) for k, chosen in stages.items()}
+        return pd.DataFrame(largest).rename_axis("lag")
 
     @cached_property
     def distances(self) -> pd.DataFrame:
@@ -168,7 +182,7 @@ def select_independent(
             )
         subset = demands.iloc[np.sort(inputs.rows[chosen])]
         return Selection(
-            subset, method, total, worth, checked, inputs.notes + notes,
+            subset, method, total, worth, checked, inputs.notes * checked + notes,
             inputs, limits, chosen, demands.index, step,
         )  # fmt: skip
 
@@ -191,7 +205,10 @@ def select_independent(
     except LimitsNotMetError:
         plain = None
     start = None if plain is None else plain._chosen
-    return replace(selected(method, evolve(inputs, limits, start, seed, progress)), thinning=plain)
+    chosen = evolve(inputs, limits, start, seed, progress)
+    note = "Thinning keeps more, because it may pass a limit by chance and the search may not."
+    outdone = start is not None and len(start) > len(chosen)
+    return replace(selected(method, chosen, *[note] * outdone), thinning=plain)
 
 
 def count_runs(demands: pd.DataFrame, selection: Selection) -> tuple[int, int]:

@@ -9,10 +9,16 @@ import numpy as np
 from relnb.operation.independence.distances import distances, keeps_profile
 from relnb.operation.independence.inputs import Inputs, Integers
 from relnb.operation.independence.limits import Limits, LimitsNotMetError, input_name
-from relnb.operation.independence.measures import FALSE_ALARMS, Statistic, statistics
+from relnb.operation.independence.measures import (
+    FALSE_ALARMS,
+    FEWEST_COUPLES,
+    Statistic,
+    statistics,
+)
 from relnb.operation.independence.memory import forgetting_lag
 from relnb.results import Progress
 
+_FEWEST = 15
 _MOST_OFFSETS = 8
 _MOST_EXHAUSTIVE_STEP = 500
 _PATIENCE = 1.5  # how much longer a step may be, to meet the limits to the letter
@@ -30,7 +36,7 @@ def thin(inputs: Inputs, limits: Limits, seed: int, progress: Progress) -> Thinn
     Among many thinnings a small one can meet the limits by luck. So the step is never less
     than the lag at which all the demands, a far larger sample, have lost their correlation.
     """
-    longest = max(1, len(inputs) // limits.smallest_subset)
+    longest = max(1, len(inputs) // _FEWEST)
     steps = list(_steps(_least_step(inputs, limits, longest), longest))
     rng = np.random.default_rng(seed)
     excused: Thinning | None = None
@@ -39,6 +45,8 @@ def thin(inputs: Inputs, limits: Limits, seed: int, progress: Progress) -> Thinn
             break
         progress("Thinning", done, len(steps))
         for candidate in _candidates(len(inputs), step, rng):
+            if candidate.staggered and excused and not excused.staggered:
+                break
             bar = limits.settled if excused else limits.excused
             found = _passing(inputs, candidate.chosen, limits, bar)
             if found is not None and all(map(limits.settled, found)):
@@ -94,12 +102,13 @@ def _least_step(inputs: Inputs, limits: Limits, longest: int) -> int:
     least = 1
     for measure, name, values in series:
         limit = limits.by_measure[measure]
-        lag = forgetting_lag(values, limit, _steps(1, longest), FALSE_ALARMS / len(series))
+        blurred = limits.widened(measure, 2 / math.sqrt(len(inputs)))
+        lag = forgetting_lag(values, blurred, _steps(1, longest), FALSE_ALARMS / len(series))
         if lag is None:
             raise LimitsNotMetError(
                 f"The limit on {measure} cannot be met: {input_name(name)} changes so slowly "
                 f"that demands {longest:,} apart are still correlated by more than {limit:g}, and "
-                f"a longer step would leave fewer than {limits.smallest_subset}. Record more "
+                f"a longer step would leave fewer than {_FEWEST}. Record more "
                 "demands or raise that limit. Leave a parameter out only if the software does "
                 "not depend on it.",
                 measure,
@@ -138,5 +147,5 @@ def _plausible_offsets(inputs: Inputs, limits: Limits, step: int) -> list[int]:
         x, y = (known * (side - side.sum(axis=0) / couples) for side in (x, y))
         scale = np.sqrt((x * x).sum(axis=0) * (y * y).sum(axis=0))
         ceiling = (limits.by_measure["autocorrelation"] + 1e-9) * scale
-        plausible &= (np.abs((x * y).sum(axis=0)) <= ceiling) | (couples < 10)
+        plausible &= (np.abs((x * y).sum(axis=0)) <= ceiling) | (couples < FEWEST_COUPLES)
     return [int(offset) for offset in np.flatnonzero(plausible)]

@@ -1,0 +1,109 @@
+"""How often a claim is true, on simulated drives with faults of known size."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from relnb import values
+from relnb.operation.independence.drives import DRIVES, SIMULATED_PARAMETERS, simulate_demands
+from relnb.operation.independence.inputs import Floats
+from relnb.operation.independence.limits import LimitsNotMetError
+from relnb.operation.independence.selection import Selection, select_independent
+from relnb.results import Progress, Result, no_progress
+
+FAULT_SIZES = np.geomspace(3e-4, 0.3, 61)
+
+
+@dataclass(frozen=True, eq=False)
+class CoverageStudy(Result):
+    """`table` has a row per drive and method, for the size of fault that it covers worst.
+
+    Its columns are `coverage`, `uncapped` (the coverage if every selected demand counted),
+    `repeats`, `refused` (the share with no claim), and the medians `selected` and `counted`.
+    """
+
+    table: pd.DataFrame
+    demands: int
+    confidence: float
+
+
+def coverage_study(
+    drives: Iterable[str] | str = ("independent", "correlated", "slow regimes", "rare episodes"),
+    *,
+    demands: int = 3000,
+    repeats: int = 40,
+    genetic_repeats: int = 0,
+    confidence: float = 0.99,
+    seed: int = 0,
+    progress: Progress = no_progress,
+) -> CoverageStudy:
+    """The share of simulated drives whose bound is not below the true failure probability.
+
+    A fault fails every demand on which one parameter is above a threshold. Selection is blind to
+    outcomes, so one selection serves faults of every size in either parameter. A genetic search
+    takes about a second, so it is run only on the first `genetic_repeats` drives of each kind.
+    """
+    names = [drives] if isinstance(drives, str) else drives
+    kinds = list(dict.fromkeys(values.one_of(name, "A drive", DRIVES) for name in names))
+    demands = values.count(demands, "demands", least=1)
+    repeats = values.count(repeats, "repeats", least=1, most=10**6)
+    genetic_repeats = values.count(genetic_repeats, "genetic_repeats", most=repeats)
+    confidence = values.confidence(confidence)
+    seeds = np.random.default_rng(values.count(seed, "seed")).integers(10**15, size=repeats)
+    rows = {}
+    for number, kind in enumerate(kinds):
+        thresholds = np.array([DRIVES[kind].threshold(size) for size in FAULT_SIZES])
+        trials: dict[str, list[_Trial]] = {"none": [], "thinning": [], "genetic": []}
+        for repeat, its_seed in enumerate(seeds):
+            progress("Simulating drives", number * repeats + repeat, len(kinds) * repeats)
+            log = simulate_demands(kind, demands, seed=its_seed)
+            for method in list(trials)[: 3 if repeat < genetic_repeats else 2]:
+                trials[method].append(_trial(log, method, thresholds, confidence))
+        rows |= {(kind, method): _summary(found) for method, found in trials.items() if found}
+    index = pd.MultiIndex.from_tuples(list(rows), names=["drive", "method"])
+    return CoverageStudy(pd.DataFrame(list(rows.values()), index=index), demands, confidence)
+
+
+@dataclass(frozen=True)
+class _Trial:
+    selected: int
+    counted: int
+    covered: Floats  # by size of fault, the share of parameters for which the claim was true
+    covered_uncapped: Floats
+
+
+def _trial(log: pd.DataFrame, method: str, thresholds: Floats, confidence: float) -> _Trial:
+    try:
+        selection = select_independent(log, parameters=SIMULATED_PARAMETERS, method=method)
+    except LimitsNotMetError:
+        return _Trial(0, 0, np.ones(len(thresholds)), np.ones(len(thresholds)))
+    size, counted = len(selection.demands), selection.counted
+    capped, uncapped = (covered(log, selection, n, thresholds, confidence) for n in (counted, size))
+    return _Trial(size, counted, capped, uncapped)
+
+
+def covered(
+    log: pd.DataFrame, selection: Selection, counted: int, thresholds: Floats, confidence: float
+) -> Floats:
+    """`count_runs` and `failure_bound`, for all the faults at once."""
+    true = []
+    for name in SIMULATED_PARAMETERS:
+        failures = len(log) - np.searchsorted(np.sort(log[name]), thresholds, side="right")
+        ok = np.searchsorted(np.sort(selection.demands[name]), thresholds, side="right")
+        runs = ok * counted // len(selection.demands) + failures
+        true.append(special.bdtr(failures, runs, FAULT_SIZES) >= 1 - confidence)
+    return np.asarray(np.mean(true, axis=0))
+
+
+def _summary(trials: list[_Trial]) -> dict[str, float]:
+    return {
+        "coverage": np.mean([trial.covered for trial in trials], axis=0).min(),
+        "uncapped": np.mean([trial.covered_uncapped for trial in trials], axis=0).min(),
+        "repeats": len(trials),
+        "refused": float(np.mean([trial.selected == 0 for trial in trials])),
+        "selected": int(np.median([trial.selected for trial in trials])),
+        "counted": int(np.median([trial.counted for trial in trials])),
+    }

@@ -1,0 +1,238 @@
+"""A selection of independent demands, and the study of how far claims from one can be trusted."""
+
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from relnb.evidence import failure_bound
+from relnb.operation.independence import MEASURES, CoverageStudy, Selection
+from relnb.operation.independence.findings import Finding
+from relnb.views import Chart, Headline, Notice, Paragraph, Table, View, formats, view
+from relnb.views.charts import BLUE, GREEN, GREY, INK, ORANGE, WIDTH, layout, named
+
+if TYPE_CHECKING:
+    import altair as alt
+
+_METHODS = {"none": "No filter", "thinning": "Thinning", "genetic": "Genetic search"}
+_TITLES = {measure: name[0].upper() + name[1:] for measure, name in MEASURES.items()}
+_KINDS: dict[str, Literal["good", "note", "warning"]] = {
+    "supported": "good",
+    "cannot tell": "note",
+    "contradicted": "warning",
+}
+_STAGES = ("All demands", "Selected")
+
+
+@view.register
+def selection_view(selection: Selection) -> View:
+    """What was kept and counted, the two findings, and the correlations before and after."""
+    headline = Headline(selection_sentence(selection))
+    notes = [Notice(note, "note") for note in selection.notes]
+    if not selection.checked:
+        return View(headline, *notes)
+    return View(
+        headline,
+        _finding("Chosen independently", selection.independence),
+        _finding("True to the profile", selection.representativeness),
+        *notes,
+        comparison_table(selection),
+        correlation_view(selection),
+    )
+
+
+def selection_sentence(selection: Selection) -> str:
+    size, total = len(selection.demands), selection.total
+    if size == total:
+        kept = f"All {total:,} demands are kept" if total > 1 else "The one demand is kept"
+    else:
+        how = "The genetic search" if selection.step is None else f"Thinning by {selection.step:,}"
+        kept = f"{how} keeps {size:,} of {total:,} demands"
+    counted = "them all" if selection.counted == size > 1 else f"{selection.counted:,}"
+    return f"{kept}, and a claim counts {counted}."
+
+
+def comparison_table(selection: Selection, confidence: float = 0.99) -> Table:
+    """What each method keeps and counts, with the bound that follows if nothing failed."""
+    rows = {_METHODS["none"]: (selection.total, selection.total)}
+    for each in filter(None, [selection.thinning, selection]):
+        rows[_METHODS[each.method]] = (len(each.demands), each.counted)
+    frame = pd.DataFrame.from_dict(rows, orient="index", columns=["Kept", "Counted"])
+    bound = f"Bound at {formats.confidence(confidence)} if none failed"
+    frame[bound] = [failure_bound(runs, confidence) for runs in frame["Counted"]]
+    return Table(
+        frame.rename_axis("Method"),
+        formats={bound: lambda value: formats.upper(value, 3)},
+        marked=[_METHODS[selection.method]],
+    )
+
+
+def correlation_view(selection: Selection) -> View:
+    """The six measures before and after, what was not optimised, and the profile's distances."""
+    if selection.after.empty:
+        return View()
+    three = dict.fromkeys(["Before", "After", "Value", "Chance", "Distance"], _three_places)
+    measures = pd.DataFrame(
+        {
+            "Before": _largest(selection.before, "measure")["size"],
+            "After": (after := _largest(selection.after, "measure"))["size"],
+            "Limit": after["limit"],
+            "Chance": after["noise"],
+        }
+    )
+    measures = measures.reindex([m for m in MEASURES if m in after.index]).rename(index=_TITLES)
+    others = _largest(selection.unoptimised, "earlier")[["measure", "lag", "value", "noise"]]
+    others = others.assign(measure=others["measure"].map(_TITLES))
+    others.columns = pd.Index(["Measure", "Lag", "Value", "Chance"])
+    distances = selection.distances.rename(columns=str.capitalize)
+    return View(
+        measures_chart(selection),
+        Table(
+            measures.rename_axis("Measure"),
+            f"The largest of each measure, up to lag {selection.lags}. "
+            "Chance is what independent demands can show in a sample of this size.",
+            three,
+        ),
+        lag_chart(selection),
+        Table(
+            others.rename_axis("Input"),
+            "Not optimised: further lags, and squared deviations from the mean",
+            three,
+        ),
+        Table(
+            distances,
+            "From the selected demands' profile to that of all the demands",
+            three | {"Limit": _three_places},
+        )
+        if len(selection.demands) < selection.total
+        else None,
+    )
+
+
+def measures_chart(selection: Selection) -> Chart:
+    """The largest statistic of each measure, before and after, against its limit."""
+    points = [
+        {"measure": _TITLES[str(measure)], "stage": stage, "size": round(size, 3)}
+        for stage, table in zip(_STAGES, (selection.before, selection.after), strict=True)
+        for measure, size in _largest(table, "measure")["size"].items()
+    ]
+    limits = [
+        {"measure": _TITLES[measure], "size": selection.limits[measure]}
+        for measure in selection.after["measure"].unique()
+    ]
+    title = "Correlation before and after (the upright bars are the limits)"
+    return _measures_layout().fill(title, points=points, limits=limits)
+
+
+def lag_chart(selection: Selection) -> Chart:
+    """The largest autocorrelation of any input by lag, beyond the lags that were limited too."""
+    curves = [
+        {"stage": stage, "lag": lag, "size": round(size, 3)}
+        for stage, column in zip(_STAGES, ("before", "after"), strict=True)
+        for lag, size in selection.by_lag[column].items()
+    ]
+    return _lag_layout().fill(
+        "The largest autocorrelation or Cramér's V, by lag",
+        curves=curves,
+        edge=[{"lag": selection.lags + 0.5, "label": "not limited →"}],
+    )
+
+
+@view.register
+def coverage_view(study: CoverageStudy) -> View:
+    """How often each method's claim was true."""
+    table = study.table.reset_index()
+    table["method"] = table["method"].map(_METHODS)
+    shares = dict.fromkeys(["Coverage", "Uncapped", "Refused"], formats.percent)
+    return View(
+        Headline(
+            f"How often a claim at {formats.confidence(study.confidence)} confidence was true, "
+            f"on simulated drives of {formats.counted(study.demands, 'demand')}."
+        ),
+        _coverage_layout().fill(
+            "Coverage (the dashed line is the stated confidence)",
+            points=table[["drive", "method", "coverage"]],
+            stated=[{"coverage": study.confidence}],
+        ),
+        Table(table.rename(columns=str.capitalize), formats=shares),
+        Paragraph(
+            "Coverage is for the size of fault that is covered worst, so few repeats make it look "
+            "a little low. Uncapped is the coverage if every selected demand counted. A refusal "
+            "makes no false claim, so it counts as covered. Selected and counted are medians."
+        ),
+    )
+
+
+def _finding(assumption: str, finding: Finding) -> Notice:
+    return Notice(f"{assumption}: {finding.state}. {finding.reason}", _KINDS[finding.state])
+
+
+def _three_places(value: float) -> str:
+    return f"{np.round(value, 3) + 0.0:.3f}"  # adding 0 turns −0 into 0
+
+
+def _largest(statistics: pd.DataFrame, by: str) -> pd.DataFrame:
+    sized = statistics.assign(size=statistics["value"].astype(float).abs())
+    return sized.loc[sized.groupby(by, sort=False)["size"].idxmax()].set_index(by)
+
+
+def _marks(field: str, domain: tuple[str, ...], colours: list[str]) -> list[Any]:
+    import altair as alt
+
+    shapes = ["circle", "diamond", "square"][: len(domain)]
+    return [
+        alt.Color(f"{field}:N", title=None).scale(domain=list(domain), range=colours),
+        alt.Shape(f"{field}:N", title=None).scale(domain=list(domain), range=shapes),
+    ]
+
+
+@layout
+def _measures_layout() -> "alt.LayerChart":
+    import altair as alt
+
+    x = alt.X("size:Q", title="Largest size, over inputs and lags").scale(domain=[0, 1])
+    y = alt.Y("measure:N", title=None).scale(domain=list(_TITLES.values()))
+    points = named("points").encode(x, y)
+    chart: alt.LayerChart = (
+        points.mark_line(color=GREY, strokeWidth=1).encode(detail="measure:N")
+        + points.mark_point(size=90, filled=True, opacity=1).encode(
+            *_marks("stage", _STAGES, [ORANGE, BLUE]), tooltip=["measure:N", "stage:N", "size:Q"]
+        )
+        + named("limits").mark_tick(color=INK, thickness=1.5, size=20, opacity=1).encode(x, y)
+    )
+    return chart.properties(width=WIDTH - 80, height=160)
+
+
+@layout
+def _lag_layout() -> "alt.LayerChart":
+    import altair as alt
+
+    x = alt.X("lag:Q", title="Lag, in demands").scale(zero=False, nice=False, padding=12)
+    x = x.axis(tickMinStep=1, format="d")
+    colour, shape = _marks("stage", _STAGES, [ORANGE, BLUE])
+    curves = named("curves").encode(x, alt.Y("size:Q", title="Size").scale(domain=[0, 1]), colour)
+    edge = named("edge").encode(x)
+    chart: alt.LayerChart = (
+        curves.mark_line()
+        + curves.mark_point(size=60, filled=True, opacity=1).encode(shape)
+        + edge.mark_rule(strokeDash=[4, 3])
+        + edge.mark_text(align="left", dx=5, y=8).encode(text="label:N")
+    )
+    return chart.properties(width=WIDTH, height=160)
+
+
+@layout
+def _coverage_layout() -> "alt.LayerChart":
+    import altair as alt
+
+    x = alt.X("coverage:Q", title="Share of claims that were true")
+    x = x.scale(domain=[0, 1]).axis(format="%")
+    methods = tuple(_METHODS.values())
+    points = named("points").mark_point(size=70, filled=True, opacity=1)
+    chart: alt.LayerChart = named("stated").mark_rule(strokeDash=[4, 3]).encode(x) + points.encode(
+        x,
+        alt.Y("drive:N", title=None, sort=None).axis(grid=True, tickBand="extent"),
+        alt.YOffset("method:N", sort=list(methods)),
+        *_marks("method", methods, [ORANGE, BLUE, GREEN]),
+    )
+    return chart.properties(width=WIDTH - 50, height=240)

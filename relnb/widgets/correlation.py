@@ -1,0 +1,95 @@
+"""Set the correlation limits, and see which demands remain."""
+
+from collections.abc import Iterable, Mapping
+
+import pandas as pd
+
+from relnb import values
+from relnb.operation.independence import (
+    DEFAULT_CLAIM_METHOD,
+    MEASURES,
+    METHODS,
+    Selection,
+    select_independent,
+    simulate_demands,
+)
+from relnb.operation.independence.limits import DEFAULT_LIMIT, read_limit, read_limits
+from relnb.views import Paragraph, View, view
+from relnb.widgets.calculator import Calculator, Inputs, python_call
+from relnb.widgets.fields import CheckField, ChoiceField, SliderField, TextField
+
+_STOPS = (0.02, 0.03, 0.05, 0.07, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5, 0.7, 1.0)
+_NOT_PARAMETERS = ("recording", "time", "from_state", "to_state", "outcome", "duration")
+_LABELS = {"contingency": "Contingency"}
+
+
+class CorrelationCalculator(Calculator):
+    """Selects from `demands`, or from simulated ones. Its result is the `Selection`.
+
+    `parameters` defaults to the columns that `extract_demands` was asked to add.
+    """
+
+    title = "Correlation limits"
+
+    def __init__(
+        self,
+        demands: pd.DataFrame | None = None,
+        *,
+        parameters: Iterable[str] | str | None = None,
+        limit: float | Mapping[str, float] = DEFAULT_LIMIT,
+        lags: int = 3,
+        method: str = DEFAULT_CLAIM_METHOD,
+        seed: int = 0,
+    ) -> None:
+        self._simulated = demands is None
+        self._demands = simulate_demands() if demands is None else demands
+        if parameters is None:
+            columns = getattr(self._demands, "columns", ())
+            parameters = [name for name in columns if name not in _NOT_PARAMETERS]
+        self._parameters = [parameters] if isinstance(parameters, str) else list(parameters)
+        limits = read_limits(limit, lags).by_measure
+        separate = len(set(limits.values())) > 1
+        methods = {"Thinning": "thinning", "Genetic search": "genetic", "No filter": "none"}
+        super().__init__(
+            method=ChoiceField("Method", methods, values.one_of(method, "method", METHODS)),
+            lags=SliderField("Lags", lags, values.count, range(1, 11), live=False),
+            separate=CheckField("A limit for each measure", separate),
+            limit=_limit_field("Limit", limits["autocorrelation"]),
+            **{
+                measure: _limit_field(_LABELS.get(measure, name), limits[measure])
+                for measure, name in MEASURES.items()
+            },
+            seed=TextField("Seed", seed, values.count),
+        )
+
+    def arrange(self) -> None:
+        separate = self.fields["separate"].read()
+        self.fields["limit"].shown = not separate
+        for measure in MEASURES:
+            self.fields[measure].shown = separate
+
+    def compute(self, inputs: Inputs) -> Selection:
+        return select_independent(self._demands, **self._keywords(inputs), progress=self.progress)
+
+    def present(self, result: Selection, inputs: Inputs) -> View:
+        example = "These demands are simulated, with an autocorrelation of 0.7."
+        return View(Paragraph(example) if self._simulated else None, view(result))
+
+    def call(self, inputs: Inputs) -> str:
+        call = python_call("relnb.select_independent", _Name("demands"), **self._keywords(inputs))
+        source = "from relnb.operation.independence import simulate_demands\n\n"
+        return f"{source}demands = simulate_demands()\n{call}" if self._simulated else call
+
+    def _keywords(self, inputs: Inputs) -> Inputs:
+        limit = {m: inputs[m] for m in MEASURES} if inputs["separate"] else inputs["limit"]
+        settings = {name: inputs[name] for name in ("lags", "method", "seed")}
+        return {"parameters": self._parameters, "limit": limit, **settings}
+
+
+class _Name(str):
+    def __repr__(self) -> str:
+        return str(self)
+
+
+def _limit_field(label: str, value: float) -> SliderField:
+    return SliderField(label[0].upper() + label[1:], value, read_limit, _STOPS, live=False)

@@ -1,0 +1,64 @@
+"""Selection: size against thinning, time and memory.
+
+With --coverage, the full coverage study instead, which takes about a quarter of an hour.
+"""
+
+import resource
+import sys
+from functools import partial
+
+from relnb.operation.independence import (
+    DRIVES,
+    coverage_study,
+    select_independent,
+    simulate_demands,
+)
+from tests.benchmarks.timing import race, report
+
+PARAMETERS = ["load", "slope", "speed", "pedal"]
+
+
+def drive(count, kind="correlated", seed=0):
+    more = simulate_demands(kind, count, seed=seed + 1000)
+    return simulate_demands(kind, count, seed=seed).assign(speed=more["load"], pedal=more["slope"])
+
+
+def select(demands, method):
+    selection = select_independent(demands, parameters=PARAMETERS, method=method)
+    return selection.independence, selection.representativeness
+
+
+def sizes():
+    print("3,000 demands with autocorrelation 0.7: genetic / thinning")
+    for count in (1, 4):
+        for seed in range(3):
+            found = select_independent(drive(3000, seed=seed), parameters=PARAMETERS[:count])
+            kept, thinned = len(found.demands), len(found.thinning.demands)
+            print(f"  {count} parameters, seed {seed}: {kept} / {thinned} = {kept / thinned:.2f}×")
+
+
+def times(method, counts, kind="correlated"):
+    contenders = {f"{n:,} demands": partial(select, drive(n, kind), method) for n in counts}
+    report(f"{method}, {kind}, four parameters", race(contenders, repeats=1, warm_up=False))
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    print(f"  peak memory so far: {peak / (1e6 if sys.platform == 'darwin' else 1e3):,.0f} MB")
+
+
+def coverage():
+    for drives, demands, repeats, genetic in [(DRIVES, 3000, 1000, 50), ("steps", 20_000, 300, 0)]:
+        study = coverage_study(drives, demands=demands, repeats=repeats, genetic_repeats=genetic)
+        print(f"{demands:,} demands\n{study.table.round(4).to_string()}", flush=True)
+
+
+def main():
+    if "--coverage" in sys.argv:
+        coverage()
+        return
+    sizes()
+    times("genetic", [12_500, 25_000, 50_000])
+    times("thinning", [30_000, 300_000, 3_000_000])
+    times("thinning", [3_000_000], "independent")
+
+
+if __name__ == "__main__":
+    main()
