@@ -1,0 +1,15 @@
+from .drafts import Draft as Draft
+from .drafts import load_draft as load_draft
+from .fixed import FixedPlan as FixedPlan
+from .fixed import fixed_plan as fixed_plan
+from .improvement import Improvement as Improvement
+from .sequential import SequentialPlan as SequentialPlan
+from .sequential import SequentialTest as SequentialTest
+from .sequential import sequential_plan as sequential_plan
+from .sheets import STANDARD_CELLS as STANDARD_CELLS
+from .sheets import TESTER_FACTORS as TESTER_FACTORS
+from .sheets import Sheet as Sheet
+from .tables import read_sheets as read_sheets
+from .tables import write_template as write_template
+from .verdict import Qualification as Qualification
+from .verdict import qualify as qualify

@@ -1,0 +1,147 @@
+"""A whole qualification as it was typed, and the file that keeps it."""
+
+import json
+import os
+import shutil
+from dataclasses import asdict, dataclass, fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from relnb.errors import InputError, listing, quote
+from relnb.qualification.tables import TypedSheet, read_typed_sheets
+from relnb.qualification.verdict import Qualification, qualify
+
+if TYPE_CHECKING:
+    from relnb.files.sources import OneSource
+
+FORMAT, VERSION = "relnb-srqm", 1
+LARGEST_FILE = 10_000_000
+
+
+@dataclass(frozen=True)
+class Draft:
+    """Every value is text, so that unfinished and mistaken entries are kept as they stand."""
+
+    structure: str = ""
+    target: str = ""
+    ratio: str = "1.5"
+    producer_risk: str = "10%"
+    consumer_risk: str = "10%"
+    sheets: tuple[TypedSheet, ...] = ()
+
+    def qualify(self, *, weighted: bool = True) -> Qualification:
+        return qualify(
+            self.structure,
+            [sheet.read() for sheet in self.sheets],
+            self.target,
+            ratio=self.ratio,
+            producer_risk=self.producer_risk,
+            consumer_risk=self.consumer_risk,
+            weighted=weighted,
+        )
+
+    def to_bytes(self) -> bytes:
+        saved = {"format": FORMAT, "version": VERSION} | asdict(self)
+        text = json.dumps(saved, indent=1, ensure_ascii=False) + "\n"
+        content = text.encode("utf-8", "backslashreplace")
+        _from_bytes(content)  # never write what cannot be read back
+        return content
+
+    def save(self, path: str | os.PathLike[str]) -> Path:
+        """Write a .json file. An earlier one is replaced only once the new one is complete."""
+        path, content = Path(path).expanduser(), self.to_bytes()
+        if path.suffix.lower() != ".json":
+            raise InputError(f"The file is named {quote(path.name)}. End its name in .json.")
+        try:
+            final = path.resolve()
+            partial = final.with_name(f".{final.name}.{os.getpid()}")
+            try:
+                partial.write_bytes(content)
+                if final.is_file():
+                    shutil.copymode(final, partial)
+                partial.replace(final)
+            finally:
+                partial.unlink(missing_ok=True)
+        except (OSError, ValueError) as error:
+            raise _unusable(str(path), "written", error) from None
+        return path
+
+
+def load_draft(source: "OneSource") -> Draft:
+    """A saved .json file, whole; or from a CSV or Excel table, just the sheets."""
+    from relnb.files import NamedBytes
+
+    if not is_saved_draft(source):
+        return Draft(sheets=tuple(read_typed_sheets(source)))
+    if isinstance(source, NamedBytes):
+        name, content = source.name, source.content
+    else:
+        name = str(source)
+        try:
+            with Path(name).expanduser().open("rb") as file:
+                content = file.read(LARGEST_FILE + 1)
+        except (OSError, ValueError) as error:
+            raise _unusable(name, "read", error) from None
+    try:
+        return _from_bytes(content)
+    except InputError as error:
+        raise InputError(f"{Path(name).name}: {error}") from None
+
+
+def is_saved_draft(source: object) -> bool:
+    name = source if isinstance(source, str | os.PathLike) else getattr(source, "name", "")
+    return str(name).lower().endswith(".json")
+
+
+def _from_bytes(content: bytes) -> Draft:
+    if len(content) > LARGEST_FILE:
+        raise InputError(
+            f"The file passes the limit of {LARGEST_FILE:,} bytes. Shorten the sheets."
+        )
+    try:
+        saved = json.loads(content, parse_int=str, parse_float=str, object_pairs_hook=_distinct)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"It is not valid JSON ({error}). Mend it, or load a copy.") from None
+    if not isinstance(saved, dict) or saved.pop("format", None) != FORMAT:
+        raise InputError("It is not a saved SRQM file. Load one that the sheet editor saved.")
+    if (version := saved.pop("version", None)) != str(VERSION):
+        raise InputError(
+            f"Its format version is {quote(version)}, and this relnb reads up to {VERSION}. "
+            "Upgrade relnb."
+        )
+    settings, listed = _entries(saved, Draft, "sheets", "The file")
+    sheets = []
+    for number, sheet in enumerate(listed, 1):
+        entries, tests = _entries(sheet, TypedSheet, "tests", f"Sheet {number}")
+        for row in tests:
+            if not (isinstance(row, list) and [type(part) for part in row] == [str] * 3):
+                raise InputError(
+                    f"Sheet {number} has a malformed test. Give three texts: test, score, failures."
+                )
+        sheets.append(TypedSheet(**entries, tests=tuple(map(tuple, tests))))
+    return Draft(**settings, sheets=tuple(sheets))
+
+
+def _entries(saved: Any, kind: Any, listed: str, place: str) -> tuple[dict[str, str], list[Any]]:
+    """The text entries of a saved object, and its one list. Nothing unknown is dropped."""
+    names = [field.name for field in fields(kind)]
+    if not isinstance(saved, dict):
+        raise InputError(f"{place} is not an object. Give one with {listing(names)}.")
+    if odd := sorted(saved.keys() ^ names):
+        raise InputError(f"{place} lacks or adds {listing(odd)}. Give just {listing(names)}.")
+    for name, value in saved.items():
+        if not isinstance(value, list if name == listed else str):
+            wanted = "a list" if name == listed else "text"
+            raise InputError(f"{place} has a malformed {quote(name)}. Give {wanted}.")
+    return {name: saved[name] for name in names if name != listed}, saved[listed]
+
+
+def _distinct(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if len(entries := dict(pairs)) < len(pairs):
+        raise ValueError("an object has two entries of one name")
+    return entries
+
+
+def _unusable(name: str, action: str, error: Exception) -> InputError:
+    reason = getattr(error, "strerror", error)
+    return InputError(f"{quote(name)} cannot be {action}: {reason}. Check the path.")

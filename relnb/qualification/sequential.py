@@ -1,0 +1,223 @@
+"""The truncated sequential probability ratio test of a constant failure rate (MIL-HDBK-781)."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Literal, TypeAlias
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+from scipy import special
+
+from relnb import values
+from relnb.errors import InputError, quote
+from relnb.qualification import fixed
+from relnb.results import Result
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Decision: TypeAlias = Literal["accept", "reject", "continue"]
+_Floats: TypeAlias = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class SequentialPlan(Result):
+    """Accept on or below one line, and reject on or above another: failures = intercept + slope·t.
+
+    The test also ends at `max_failures`, rejecting, or at `max_time`, accepting. Time is in
+    `unit`s, summed over all benches.
+    """
+
+    upper: float
+    ratio: float
+    producer_risk: float
+    consumer_risk: float
+    accept_intercept: float
+    reject_intercept: float
+    slope: float
+    max_failures: int
+    max_time: float
+    unit: str = "run"
+
+    @property
+    def lower(self) -> float:
+        """The mean that the test should reject."""
+        return self.upper / self.ratio
+
+    @property
+    def true_producer_risk(self) -> float:
+        """The exact probability of rejecting a product whose mean is `upper`."""
+        return self._true_risks[0]
+
+    @property
+    def true_consumer_risk(self) -> float:
+        """The exact probability of accepting a product whose mean is `lower`."""
+        return self._true_risks[1]
+
+    @cached_property
+    def _true_risks(self) -> tuple[float, float]:
+        accepted, rejected, _ = _outcomes(self, np.array([self.upper, self.lower]))
+        return float(rejected[0]), float(accepted[1])
+
+    def operating_characteristic(self, means: Iterable[float] | None = None) -> "pd.DataFrame":
+        """By true mean, exactly: the probability of acceptance, and the mean time to a decision."""
+        true_means = fixed.read_means(means, self.lower, self.upper)
+        accepted, _, expected_time = _outcomes(self, true_means)
+        return fixed.characteristic(true_means, np.minimum(accepted, 1), expected_time)
+
+    def accept_time(self, failures: float = 0) -> float:
+        """The time at which a test with this many failures accepts; infinite if it cannot."""
+        failures = values.positive(failures, "failures", zero=True)
+        if failures >= self.max_failures:
+            return math.inf
+        return min((failures - self.accept_intercept) / self.slope, self.max_time)
+
+    def runs_per_bench(self, benches: int, failures: float = 0) -> int:
+        """How long each of `benches` must run before the test accepts with `failures` in all."""
+        if math.isinf(time := self.accept_time(failures)):
+            raise InputError(
+                f"failures is {quote(failures)}, and this test rejects at {self.max_failures:,}. "
+                "Give fewer."
+            )
+        return fixed.per_bench(time, benches)
+
+    def decide(self, time: float, failures: float) -> Decision:
+        """The decision from totals alone. Failures may be weighted, and so fractional.
+
+        For a test that ran past `max_time`, `max_failures` grows in proportion.
+        """
+        time = values.positive(time, "time", zero=True)
+        failures = values.positive(failures, "failures", zero=True)
+        if time >= self.max_time:
+            return "accept" if failures < self.max_failures * time / self.max_time else "reject"
+        if failures >= min(self.reject_intercept + self.slope * time, self.max_failures):
+            return "reject"
+        return "accept" if time >= self.accept_time(failures) else "continue"
+
+    def follow(
+        self, failure_times: Iterable[float] = (), time: float | None = None
+    ) -> "SequentialTest":
+        """The decision so far, from the total test time at each failure and the total by now.
+
+        >>> plan = sequential_plan(200, 2, producer_risk=0.1, consumer_risk=0.1)
+        >>> plan.follow([150], time=400).decision, plan.follow([150], time=600).decision
+        ('continue', 'accept')
+        """
+        times = _read_times(failure_times)
+        latest = times[-1] if times else 0.0
+        now = latest if time is None else values.positive(time, "time", zero=True)
+        if now < latest:
+            raise InputError(
+                f"time is {quote(time)}, before the last failure at {latest:g}. "
+                "Give the total test time so far."
+            )
+        for before, moment in enumerate([*times, math.inf]):
+            accepts = self.accept_time(before)
+            if accepts < moment and accepts <= now:
+                return SequentialTest(self, times, now, "accept", accepts, before)
+            limit = min(self.reject_intercept + self.slope * moment, self.max_failures)
+            if moment <= now and before + 1 >= limit:
+                return SequentialTest(self, times, now, "reject", moment, before + 1)
+        return SequentialTest(self, times, now, "continue", None, len(times))
+
+
+@dataclass(frozen=True)
+class SequentialTest(Result):
+    """A test so far. The first line crossed decides; `failures` counts those up to then."""
+
+    plan: SequentialPlan
+    failure_times: tuple[float, ...]
+    time: float
+    decision: Decision
+    decided_at: float | None
+    failures: int
+
+
+def sequential_plan(
+    upper: float, ratio: float, *, producer_risk: float, consumer_risk: float, unit: str = "run"
+) -> SequentialPlan:
+    """A test that accepts a mean time to failure of `upper`, and rejects `upper / ratio`.
+
+    >>> plan = sequential_plan(200, 2, producer_risk=0.1, consumer_risk=0.1)
+    >>> round(plan.accept_intercept, 3), plan.max_failures, round(plan.max_time, 1)
+    (-3.17, 15, 2059.9)
+    """
+    upper, ratio = fixed.read_mean(upper, "upper"), fixed.read_ratio(ratio)
+    alpha, beta = fixed.read_risks(producer_risk, consumer_risk)
+    reject_odds = (1 - beta) * (ratio + 1) / (2 * alpha * ratio)
+    if reject_odds <= 1:
+        raise InputError(
+            f"With producer_risk {quote(producer_risk)} and consumer_risk {quote(consumer_risk)}, "
+            "the test would reject before it starts. Give smaller risks, such as 10% each."
+        )
+    max_failures = fixed.fatal_failures(ratio, alpha, beta)
+    return SequentialPlan(
+        upper,
+        ratio,
+        alpha,
+        beta,
+        accept_intercept=math.log(beta / (1 - alpha), ratio),
+        reject_intercept=math.log(reject_odds, ratio),
+        slope=(ratio - 1) / upper / math.log(ratio),
+        max_failures=max_failures,
+        max_time=upper * float(special.gammaincinv(max_failures, alpha)),
+        unit=fixed.read_unit(unit),
+    )
+
+
+def _read_times(failure_times: object) -> tuple[float, ...]:
+    if isinstance(failure_times, str) or not isinstance(failure_times, Iterable):
+        raise InputError(
+            f"failure_times is {quote(failure_times)}. Give a list, such as [80, 210]."
+        )
+    times: list[float] = []
+    for number, value in enumerate(failure_times, start=1):
+        times.append(values.positive(value, f"The time of failure {number}", zero=True))
+        if number > 1 and times[-1] < times[-2]:
+            raise InputError(
+                f"Failure {number} is at {quote(value)}, before failure {number - 1}. Give the "
+                "total test time at each failure, in order, and not the gaps between failures."
+            )
+    return tuple(times)
+
+
+def _outcomes(plan: SequentialPlan, means: _Floats) -> tuple[_Floats, _Floats, _Floats]:
+    """P(accept), P(reject) and the mean time to either, for each true mean (Aroian's method).
+
+    The distribution of the count among undecided tests is carried from each moment at which a
+    line passes a whole number to the next. Between two such moments the count is Poisson.
+    """
+    fewest, fatal = 0, min(math.floor(plan.reject_intercept) + 1, plan.max_failures)
+    undecided = np.zeros((len(means), fatal))  # a column for each count from fewest to fatal - 1
+    undecided[:, 0] = 1
+    accepted, rejected, count_at_stop = np.zeros((3, len(means)))
+    now = 0.0
+    while True:
+        accepts = (fewest - plan.accept_intercept) / plan.slope
+        relaxes = (fatal - plan.reject_intercept) / plan.slope
+        relaxes = relaxes if fatal < plan.max_failures else math.inf
+        then = min(accepts, relaxes, plan.max_time)
+
+        width, expected = fatal - fewest, (then - now) / means[:, None]
+        more = np.arange(width)
+        crossing = (undecided * special.gammainc(width - more, expected)).sum(axis=1)
+        rejected += crossing
+        count_at_stop += fatal * crossing
+        poisson = np.exp(special.xlogy(more, expected) - expected - special.gammaln(more + 1))
+        padded = np.concatenate([np.zeros((len(means), width - 1)), undecided], axis=1)
+        windows = sliding_window_view(padded, width, axis=1)
+        undecided = np.einsum("mij,mj->mi", windows, poisson[:, ::-1])
+        now = then
+
+        ending = width if now == plan.max_time else int(now == accepts)
+        accepted += undecided[:, :ending].sum(axis=1)
+        count_at_stop += undecided[:, :ending] @ (fewest + more[:ending])
+        if ending == width:
+            return accepted, rejected, means * count_at_stop  # Wald's identity
+        undecided, fewest = undecided[:, ending:], fewest + ending
+        if now == relaxes:
+            undecided = np.concatenate([undecided, np.zeros((len(means), 1))], axis=1)
+            fatal += 1

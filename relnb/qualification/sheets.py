@@ -1,0 +1,179 @@
+"""SRQM's cells and assessment sheets."""
+
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from relnb import values
+from relnb.errors import InputError, listing, quote
+from relnb.qualification.fixed import read_mean
+from relnb.results import Result
+
+STANDARD_CELLS = {
+    "database": "Fixed database",
+    "file": "File based",
+    "error_handler": "Error handler",
+    "network": "Standalone or network based",
+    "standards": "In accordance with standards",
+    "portability": "Portability",
+    "coupling": "Coupling",
+    "deadline": "Deadline based",
+    "communication": "Communication based",
+    "security": "Security",
+    "safety": "Safety",
+    "self_test": "Self-test and recovery",
+    "control": "Control based",
+    "mathematics": "Mathematical based",
+    "reports": "Reports and graphs",
+}
+"""The paper's kinds of cell, by their short names. Any other name is a user-defined cell."""
+
+TESTER_FACTORS = {"CMM level 5": 1.0, "certified": 1.25, "experienced": 1.5, "test engineer": 2.0}
+
+_NOT_APPLICABLE = ("n/a", "na", "n.a.", "n. a.", "not applicable", "#n/a")
+
+
+class SheetTest(NamedTuple):
+    """`score` is the share of the test that was carried out, or `None` if it does not apply."""
+
+    name: str
+    score: float | None
+    failures: int
+
+
+@dataclass(frozen=True, init=False)
+class Sheet(Result):
+    """One cell's assessment: (test, score, failures) rows, after `runs` on each of `benches`.
+
+    A score of `None` or "n/a" marks a test that does not apply. `tester` is a key of
+    `TESTER_FACTORS` or a factor. `target` is the cell's own required mean runs to failure.
+
+    >>> rows = [("Availability", 1, 7), ("Usability", 0.8, 1), ("Backup", "n/a", 0)]
+    >>> Sheet("security", rows, runs=54, benches=15, tester="certified").weighted_failures
+    11.0
+    """
+
+    cell: str
+    tests: tuple[SheetTest, ...]
+    runs: int
+    benches: int
+    tester: float
+    target: float | None
+
+    def __init__(
+        self,
+        cell: str,
+        tests: Iterable[Iterable[Any]],
+        *,
+        runs: int | str,
+        tester: str | float,
+        benches: int | str = 1,
+        target: float | str | None = None,
+    ) -> None:
+        if not isinstance(cell, str) or not cell.strip():
+            raise InputError(f"A cell's name is {quote(cell)}. Give text, such as 'security'.")
+        place = f"In cell {quote(cell)},"
+        if isinstance(tests, str) or not isinstance(tests, Iterable):
+            raise InputError(f"{place} tests is {quote(tests)}. Give (test, score, failures) rows.")
+        for name, value in {
+            "cell": unicodedata.normalize("NFC", cell.strip()),
+            "tests": tuple(_test(row, number, place) for number, row in enumerate(tests, 1)),
+            "runs": values.count(runs, f"{place} runs per bench", least=1),
+            "benches": values.count(benches, f"{place} benches", least=1, most=10**9),
+            "tester": read_tester(tester, f"{place} the tester"),
+            "target": None if target is None else read_target(target, f"{place} the target"),
+        }.items():
+            object.__setattr__(self, name, value)
+        if not self.scores:
+            raise InputError(f"{place} no test is applicable. Give at least one test a score.")
+        if over := [test for test in self.tests if test.failures > self.total_runs]:
+            raise InputError(
+                f"{place} test {quote(over[0].name)} has {over[0].failures:,} failures in "
+                f"{self.total_runs:,} runs. Check the failures, runs and benches."
+            )
+
+    @property
+    def kind(self) -> str:
+        name = "_".join(self.cell.casefold().replace("-", " ").split())
+        return STANDARD_CELLS.get(name, "User-defined")
+
+    @property
+    def scores(self) -> list[float]:
+        """Those of the applicable tests."""
+        return [test.score for test in self.tests if test.score is not None]
+
+    @property
+    def total_runs(self) -> int:
+        return self.runs * self.benches
+
+    @property
+    def failures(self) -> int:
+        """The paper's N."""
+        return sum(test.failures for test in self.tests)
+
+    @property
+    def score_factor(self) -> float:
+        """The paper's SP: 1 for a sheet that was carried out in full, up to 2."""
+        most = len(self.scores)
+        return round(1 + (most - sum(self.scores)) / most, 14)
+
+    @property
+    def weighted_failures(self) -> float:
+        """The paper's r = N · SP · W."""
+        return round(self.failures * self.score_factor * self.tester, 10)
+
+
+def read_target(value: object, place: str) -> float:
+    """A required mean in runs, where "1,500" can only be fifteen hundred."""
+    return read_mean(float(values.exact(value, place, whole=True)), place)
+
+
+def read_tester(value: object, place: str) -> float:
+    """A factor of 1 or more, or the tester's standing, in our words or the paper's."""
+    if isinstance(value, str):
+        words = " ".join(value.casefold().split())
+        for name, factor in TESTER_FACTORS.items():
+            name = name.casefold()
+            if words in (name, f"{name} test engineer", f"tester from a {name} company"):
+                return factor
+    try:
+        if 1 <= (factor := values.number(value, place)) <= 100:
+            return factor
+    except InputError:
+        pass
+    raise InputError(
+        f"{place} is {'empty' if value == '' else quote(value)}. "
+        f"Give one of {listing(TESTER_FACTORS)}, or a factor from 1 to 100."
+    )
+
+
+def not_applicable(score: object) -> bool:
+    return score is None or (isinstance(score, str) and score.strip().lower() in _NOT_APPLICABLE)
+
+
+def _test(row: Any, number: int, place: str) -> SheetTest:
+    try:
+        name, score, failures = () if isinstance(row, str) else row
+    except (TypeError, ValueError):
+        raise InputError(
+            f"{place} row {number} is {quote(row)}. Give (test, score, failures)."
+        ) from None
+    name = str(name).strip() or f"row {number}"
+    if isinstance(failures, str) and (not failures.strip() or not_applicable(failures)):
+        failures = 0  # as on the paper's own sheet
+    failures = values.count(failures, f"{place} the failure count of test {quote(name)}")
+    if not_applicable(score):
+        if failures:
+            raise InputError(
+                f"{place} test {quote(name)} is not applicable, yet has failures. "
+                "Give it a score, or move the failures to the test that found them."
+            )
+        return SheetTest(name, None, 0)
+    place = f"{place} the score of test {quote(name)}"
+    if score == "" or not 0 <= (share := values.number(score, place)) <= 1:
+        raise InputError(
+            f"{place} is {'empty' if score == '' else quote(score)}. "
+            "Give a score from 0 to 1, such as 0.8 or 80%, or n/a if the test does not apply."
+        )
+    return SheetTest(name, share, failures)

@@ -1,0 +1,208 @@
+"""Assessment sheets as one table, in CSV or Excel, with a row for each test."""
+
+import difflib
+import io
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from relnb.errors import InputError, quote
+from relnb.qualification.sheets import STANDARD_CELLS, TESTER_FACTORS, Sheet, not_applicable
+from relnb.structure import Structure, as_structure
+
+if TYPE_CHECKING:
+    from relnb.files.sources import OneSource
+
+MOST_ROWS = 10_000
+
+_SETTINGS = ("target", "runs", "benches", "tester")
+_COLUMNS = {
+    "cell": ("cell", "name of the cell", "cell name"),
+    "target": ("target", "expected MRTF", "MRTF", "target MRTF"),
+    "runs": ("runs per bench", "runs", "test runs"),
+    "benches": ("benches", "test benches"),
+    "tester": ("tester", "tester factor", "test factor", "W"),
+    "test": ("test", "test description", "description"),
+    "score": ("score", "% test"),
+    "failures": ("failures", "no. of failures", "N"),
+    "not applicable": ("not applicable", "n/a"),
+    "applicable": ("applicable",),
+}
+_REQUIRED = ("cell", "test", "score", "failures")
+_YES, _NO = ("yes", "y", "x", "1", "true", "✓"), ("no", "n", "0", "false", "-")
+_GUIDE = {
+    "cell": "Its name in the structure. Add a row for each test. Standard cells: "
+    f"{', '.join(STANDARD_CELLS)}. Any other name is a cell of your own.",
+    "target": "Optional: the cell's required mean runs to failure.",
+    "runs per bench": "How often each bench has run the cell's tests so far.",
+    "benches": "How many benches. This and the three columns beside it are needed once per cell.",
+    "tester": ", ".join(f"{name} ({factor:g})" for name, factor in TESTER_FACTORS.items()),
+    "test": "What was tested.",
+    "score": "The share of the test that was carried out, 0 to 1, or n/a if it does not apply.",
+    "failures": "The failures that the test found, on all benches together. Empty means none.",
+}
+
+
+@dataclass(frozen=True)
+class TypedSheet:
+    """A sheet as it was typed, which may be unfinished or wrong."""
+
+    cell: str = ""
+    target: str = ""
+    runs: str = ""
+    benches: str = ""
+    tester: str = ""
+    tests: tuple[tuple[str, ...], ...] = ()
+    """(test, score, failures) for each row."""
+
+    @classmethod
+    def of(cls, sheet: Sheet) -> "TypedSheet":
+        standing = {factor: name for name, factor in TESTER_FACTORS.items()}
+        return cls(
+            sheet.cell,
+            *map(_text, (sheet.target, sheet.runs, sheet.benches)),
+            standing.get(sheet.tester, _text(sheet.tester)),
+            tuple((name, _text(score) or "n/a", str(count)) for name, score, count in sheet.tests),
+        )
+
+    def read(self) -> Sheet:
+        return Sheet(
+            self.cell,
+            [[part.strip() for part in row] for row in self.tests if "".join(row).strip()],
+            runs=self.runs,
+            benches=self.benches.strip() or 1,
+            tester=self.tester,
+            target=self.target.strip() or None,
+        )
+
+
+def read_sheets(
+    source: "OneSource",
+    *,
+    sheet: str | int | None = None,
+    encoding: str | None = None,
+    benches: int | str | None = None,
+    tester: str | float | None = None,
+) -> list[Sheet]:
+    """The sheets in a CSV or Excel file, or a DataFrame, laid out as by `write_template`.
+
+    `benches` and `tester` serve cells that give none. `sheet` chooses a worksheet.
+    """
+    typed = read_typed_sheets(source, sheet=sheet, encoding=encoding)
+    return [each.read() for each in with_defaults(typed, benches, tester)]
+
+
+def with_defaults(sheets: Iterable[TypedSheet], benches: Any, tester: Any) -> list[TypedSheet]:
+    return [
+        replace(s, benches=s.benches or _text(benches), tester=s.tester or _text(tester))
+        for s in sheets
+    ]
+
+
+def read_typed_sheets(source: "OneSource", **options: Any) -> list[TypedSheet]:
+    from relnb.files import read_table
+
+    table = read_table(source, text=True, expected=_REQUIRED, **options)
+    if warnings := table.attrs.get("warnings"):
+        raise InputError(f"Some failures could go uncounted. {' '.join(warnings)}")
+    if not 0 < len(table) <= MOST_ROWS:
+        raise InputError(f"The table has {len(table):,} rows. Give 1 to {MOST_ROWS:,} tests.")
+    columns = _find_columns(list(table.columns))
+    cells = table.astype(object).where(table.notna(), None)
+    sheets: dict[str, dict[str, Any]] = {}
+    cell = ""
+    for record in cells.to_dict("records"):
+        row = {key: _text(record.get(columns.get(key))) for key in _COLUMNS}
+        if not any(row.values()):
+            continue
+        cell = row["cell"] or cell  # the name may stand once, as in a merged cell
+        if not cell:
+            raise InputError(f"Test {quote(row['test'])} has no cell. Name one in its row.")
+        if row["test"].casefold().rstrip(":") in ("total", "total score", "sum"):
+            raise InputError(
+                f"In cell {quote(cell)}, row {quote(row['test'])} looks like a total, which would "
+                "count the failures twice. Remove it."
+            )
+        sheet = sheets.setdefault(cell, {"tests": []})
+        for key in _SETTINGS:
+            if row[key] and sheet.setdefault(key, row[key]) != row[key]:
+                raise InputError(
+                    f"In cell {quote(cell)}, {quote(columns[key])} is both {quote(sheet[key])} and "
+                    f"{quote(row[key])}. Give one value for the whole cell."
+                )
+        sheet["tests"].append((row["test"], _score(row, cell), row["failures"]))
+    return [TypedSheet(cell, **s | {"tests": tuple(s["tests"])}) for cell, s in sheets.items()]
+
+
+def write_template(path: str | os.PathLike[str], structure: str | Structure | None = None) -> Path:
+    """Write blank sheets to a new .xlsx or .csv file, for a structure's cells or the standard."""
+    path = Path(path).expanduser()
+    if path.suffix.lower() not in (".csv", ".xlsx"):
+        raise InputError(f"The template is named {quote(path.name)}. End it in .xlsx or .csv.")
+    cells = STANDARD_CELLS if structure is None else as_structure(structure).components
+    content = _template(cells, excel=path.suffix.lower() == ".xlsx")
+    try:
+        with path.open("xb") as file:  # never over a sheet that someone has filled in
+            file.write(content)
+    except OSError as error:
+        raise InputError(
+            f"The template cannot be written to {quote(str(path))}: {error.strerror}. "
+            "Give a new file in a writable folder."
+        ) from None
+    return path
+
+
+def _template(cells: Iterable[str], excel: bool) -> bytes:
+    import pandas as pd
+
+    from relnb.files import write_csv, write_excel
+
+    blank = pd.DataFrame({"cell": [c for c in cells for _ in range(3)]}, columns=list(_GUIDE))
+    stream = io.BytesIO()
+    if excel:
+        guide = pd.DataFrame(_GUIDE.items(), columns=["column", "what to enter"])
+        write_excel({"Sheets": blank, "Guide": guide}, stream)
+    else:
+        write_csv(blank, stream)
+    return stream.getvalue()
+
+
+def _find_columns(present: list[str]) -> dict[str, str]:
+    from relnb.files import find_column
+    from relnb.files.names import fold, matches, unnumbered
+
+    found = {}
+    for key, spellings in _COLUMNS.items():
+        spelling = next((name for name in spellings if matches(present, name)), spellings[0])
+        if key in (*_REQUIRED, "runs") or matches(present, spelling):
+            found[key] = find_column(present, spelling)
+    known = {fold(name): key for key, spellings in _COLUMNS.items() for name in spellings}
+    for column in present:
+        # Other columns are remarks, but a doubled or misspelt one holds data.
+        alike = difflib.get_close_matches(fold(unnumbered(column))[:80], known, n=1, cutoff=0.8)
+        if alike and column not in found.values():
+            raise InputError(
+                f"The column {quote(column)} would be ignored. Keep one column named "
+                f"{quote(_COLUMNS[known[alike[0]]][0])}, or give this one another name."
+            )
+    return found
+
+
+def _score(row: dict[str, str], cell: str) -> str:
+    """The score, or "n/a" if a column of its own says so, as on the paper's sheet."""
+    for column, excluding in (("not applicable", _YES), ("applicable", _NO)):
+        mark, place = row[column].casefold(), f"In cell {quote(cell)}, test {quote(row['test'])}"
+        if mark in excluding or not_applicable(mark):
+            if row["score"] and not not_applicable(row["score"]):
+                raise InputError(f"{place} has a score and is marked not applicable. Keep one.")
+            return "n/a"
+        if mark and mark not in _YES + _NO:
+            raise InputError(f"{place} has {quote(row[column])} under '{column}'. Give yes or no.")
+    return row["score"]
+
+
+def _text(value: object) -> str:
+    text = "" if value is None else str(value).strip()
+    return text.removesuffix(".0") if isinstance(value, float) else text
