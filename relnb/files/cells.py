@@ -19,8 +19,11 @@ MOST_STATES = 10_000
 NO_SAMPLE = ("", "nan", "-nan", "n/a", "<na>", "#n/a", "#nv", "#value!", "#div/0!", "#ref!")
 NO_NUMBER = (*NO_SAMPLE, "na", "null", "none", "-", "--", "?")
 
+EITHER_WAY = re.compile(r"^[+-]?[1-9]\d{0,2}[.,]\d{3}$")
+"""A number whose one mark may be a decimal mark or may group thousands."""
+
 _NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?"
-_WITH_UNIT = rf"^(?P<number>{_NUMBER}) ?(?P<unit>[%°\pL][%°/²³\pL]{{0,7}})?$"
+_WITH_UNIT = rf"^(?P<number>{_NUMBER}) ?(?P<unit>[%°\pL][%°/\pL]{{0,7}}[23]?)?$"
 _FRACTION = r"^\s*[+-]?\d*[.,]\d*[1-9]\d*([eE]-\d+)?\s*$"
 
 
@@ -66,6 +69,8 @@ class Numbers:
         self.words = {word.lower() for word in absent}
         self.codes = [float(word) for word in absent if re.fullmatch(f"{_NUMBER}|-?inf", word)]
         self.unit: str | None = None
+        self.guessed: str | None = None
+        """A cell such as "1,500" that was read as a decimal, with nothing to prove it."""
 
     def __call__(self, cells: pa.Array) -> Floats:
         if pa.types.is_string(cells.type):
@@ -94,11 +99,17 @@ class Numbers:
             floats(text[:50])
             return floats(text)
         except pa.ArrowInvalid:
-            text = _ungrouped(text, "[ '’\u00a0\u202f]", ".,")
+            # NFKC makes full-width digits and no-break spaces plain.
+            text = _ungrouped(pc.utf8_normalize(text, "NFKC"), "[ '’]", ".,")
+        for word, digit in (("true", "1"), ("false", "0")):
+            text = pc.if_else(pc.equal(pc.utf8_lower(text), word), digit, text)
+        if self.mark is None and self.guessed is None:
+            either = text.filter(pc.match_substring_regex(text, EITHER_WAY.pattern))
+            self.guessed = next((cell for cell in either[:100].to_pylist() if "," in cell), None)
         if self.mark == ".":
             text = _ungrouped(text, ",", ".")
         text = _ungrouped(_ungrouped(text, ",", ".", proven=True), r"\.", ",", proven=True)
-        text = pc.replace_substring(pc.replace_substring(text, ",", "."), "\u00a0", " ")
+        text = pc.replace_substring(text, ",", ".")
         parts = pc.extract_regex(text, _WITH_UNIT)
         numbers, units = parts.flatten()
         if self.unit is None:
@@ -130,7 +141,7 @@ def state_name(cell: object) -> str:
     ['3', '3', '3', '3', 'N', 'None', 'True']
     """
     text = unicodedata.normalize("NFC", " ".join(str(cell).split()))
-    number = text.replace(",", ".").replace("−", "-")
+    number = unicodedata.normalize("NFKC", text).replace(",", ".").replace("−", "-")
     if len(text) < 40 and re.fullmatch(_NUMBER, number, re.ASCII):
         value = Decimal(number)
         if abs(value.adjusted()) < 28 and len(value.as_tuple().digits) <= 28:

@@ -46,7 +46,7 @@ class Clock:
         self.midnights = 0
         self._last = ABSENT
         self._moments: Moments | None = None
-        self._numbers: Numbers | None = None
+        self.numbers: Numbers | None = None
         sample = table.first(position)
         kind = sample.type
         self._dated = pa.types.is_timestamp(kind) or pa.types.is_date(kind)
@@ -62,17 +62,17 @@ class Clock:
             self._moments = Moments(as_text(sample), pattern, lambda: day_comes_first(column()))
             self._dated, self._wraps = self._moments.dated, not self._moments.dated
         else:
-            self._numbers = Numbers(table.marks.get(position), NO_SAMPLE)
+            self.numbers = Numbers(table.marks.get(position), NO_SAMPLE)
             self._unit, why = self._find_unit(sample, unit, table.units.get(position, ""))
             self._reading = f"{self._unit}, {why}"
 
     def __call__(self, cells: pa.Array) -> Floats:
         """Seconds, with NaN for empty cells."""
-        if self._numbers:
+        if self.numbers:
             if pa.types.is_float32(cells.type):  # 926.8, not 926.7999877929688
                 cells = as_text(cells)
             times, per = _UNITS[self._unit][:2]
-            values = self._numbers(cells)
+            values = self.numbers(cells)
             return values if times == per else values * times / per
         if self._moments:
             moments = self._moments(without(as_text(cells), NO_SAMPLE))
@@ -112,11 +112,11 @@ class Clock:
         return is_text and 2 * flags(pc.match_substring_regex(sample, pattern)).sum() > len(sample)
 
     def _find_unit(self, sample: pa.Array, given: str | None, stated: str) -> tuple[str, str]:
-        assert self._numbers
+        assert self.numbers
         try:
-            values = self._numbers(sample)
+            values = self.numbers(sample)
         except CellError as error:  # reported with its line when the block is read
-            values = Numbers(self._numbers.mark)(sample[: 0 if self._numbers.unit else error.row])
+            values = Numbers(self.numbers.mark)(sample[: 0 if self.numbers.unit else error.row])
         if given:
             return given, "as time_unit says"
         words = re.findall(r"[^\W\d_]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", unnumbered(self.name)))
@@ -124,7 +124,7 @@ class Clock:
         last = [word for word in words[-1:] if word.lower() != "day" and word != "d"]
         bracketed = re.findall(r"[(\[]\s*(\w+)\s*[)\]]", self.name)
         for word, why in (
-            (self._numbers.unit or "", "as its cells say"),
+            (self.numbers.unit or "", "as its cells say"),
             (stated.strip("[]() "), "as its unit says"),
             *((word, "as its name says") for word in (*bracketed, *last)),
         ):

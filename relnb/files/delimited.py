@@ -47,7 +47,13 @@ class _Reader:
         if "," in marks.values():
             text.notes["decimal"] = "Numbers have decimal commas."
         self.table = Table(
-            header.names, self.blocks, header.units, header.aliases, marks, text.notes
+            header.names,
+            self.blocks,
+            header.units,
+            header.aliases,
+            marks,
+            text.notes,
+            text.warnings,
         )
 
     def blocks(self, positions: Sequence[int]) -> Iterator[Rows]:
@@ -127,16 +133,7 @@ class _Reader:
             used = extent(row)
             if not used:
                 continue
-            if (
-                end > line
-                and any(
-                    cell.count(separator)
-                    >= max(width - 1, 1) * (1 + (len(row) == width and end != final))
-                    for cell in row
-                    if "\n" in cell or "\r" in cell
-                )
-                and (self.is_log or len(row) != width)
-            ):
+            if end > line and self._swallows_rows(row):
                 raise InputError(
                     f"A quote on line {line:,} swallows the rows up to line {end:,}. "
                     "Close it or remove it."
@@ -164,10 +161,19 @@ class _Reader:
                 kept.append((line, row))
         return kept
 
+    def _swallows_rows(self, row: list[str]) -> bool:
+        """Whether a cell of several lines holds what looks like rows of the table."""
+        lines = [line for cell in row for line in cell.splitlines()[1:]]
+        found = any(line.count(self.dialect.separator) >= max(self.width - 1, 1) for line in lines)
+        return found and (self.is_log or len(row) != self.width)
+
     def _cut_short(self, row: list[str], block: bytes, tally: "_Tally") -> bool:
         if block.endswith((b"\n", b"\r")):
-            return len(row) < self.width and not tally.counts["short"]
-        return len(row) < self.width or block.rpartition(b"\n")[2].count(b'"') % 2 == 1
+            return len(row) < self.width and any(map(is_value, row)) and not tally.counts["short"]
+        return (
+            len(row) < max(self.width, self.dialect.fields)
+            or block.rpartition(b"\n")[2].count(b'"') % 2 == 1
+        )
 
 
 class _Tally:

@@ -9,13 +9,13 @@ from dataclasses import dataclass
 from itertools import islice
 
 from relnb.errors import InputError, quote
+from relnb.files.cells import EITHER_WAY
 from relnb.files.header import HEAD_ROWS, Header, Row, find_header, is_comment, is_value
 from relnb.files.table import Request
 
 # In order of preference: a comma may also be a decimal mark, and a space part of a name.
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _DECLARED = re.compile(r'"?sep=([\t;|,])', re.IGNORECASE)
-_EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _PROOF = {
     ",": re.compile(r"[+-]?([\d. ]*,\d+([eE][+-]?\d+)?|[1-9]\d{0,2}(\.\d{3}){2,})"),
     ".": re.compile(r"[+-]?([\d, ]*\.\d+([eE][+-]?\d+)?|[1-9]\d{0,2}(,\d{3}){2,})"),
@@ -93,10 +93,11 @@ def _reading(head: str, separator: str, request: Request) -> Dialect:
 def _score(dialect: Dialect, request: Request) -> tuple[int, float]:
     header, width = dialect.header, len(dialect.header.names)
     body = [row for row in dialect.rows[header.end :] if any(row) and not is_comment(row, width)]
-    agreeing = sum(1 < len(row) <= width or (len(row) > 1 and not any(row[width:])) for row in body)
     if width < 2:
         return 0, 0
-    score: float = header.end - header.start + agreeing
+    fitting = [row for row in body if len(row) > 1 and not any(row[width:])]
+    agreeing = sum(1 if len(row) >= width else 0.5 for row in fitting)
+    score = agreeing + sum(len(row) > 1 for row in dialect.rows[header.start : header.end])
     if dialect.separator == " ":
         numbers = sum(len(row) == width and any(map(is_value, row)) for row in body)
         score = numbers / 2 if numbers > len(body) / 2 else 0
@@ -107,12 +108,12 @@ def _score(dialect: Dialect, request: Request) -> tuple[int, float]:
     return header.fits(request.expected), score
 
 
-def decimal_marks(rows: Sequence[Row], width: int, separator: str) -> dict[int, str]:
+def decimal_marks(rows: Sequence[Row], width: int, separator: str = "") -> dict[int, str]:
     """Each column's decimal mark: as its own numbers prove, or else as the other columns' do."""
     proven = {}
     for at in range(width):
         cells = {row[at] for row in rows if at < len(row) and len(row[at]) < 40}
-        telling = [cell for cell in cells if not _EITHER.fullmatch(cell)]
+        telling = [cell for cell in cells if not EITHER_WAY.fullmatch(cell)]
         marks = [mark for mark, proof in _PROOF.items() if any(map(proof.fullmatch, telling))]
         if len(marks) == 1:
             proven[at] = marks[0]

@@ -11,7 +11,7 @@ import pandas as pd
 
 from relnb.errors import InputError, quote
 
-ESCAPED = re.compile(r"^'('*\s*[=+\-@])")
+ESCAPED = r"^'('*\s*[=+\-@])"
 """What `write_csv` puts before text that looks like a formula, and `read_table` takes off."""
 
 _FORMULA = re.compile(r"'*\s*[=+\-@]")

@@ -10,18 +10,19 @@ import pyarrow.compute as pc
 
 from relnb import values
 from relnb.errors import InputError
-from relnb.files.cells import NO_SAMPLE, Numbers, as_text, without
+from relnb.files.cells import EITHER_WAY, NO_SAMPLE, Floats, Numbers, as_text, without
 from relnb.files.clock import Clock
 from relnb.files.export import ESCAPED
 from relnb.files.formats import open_table
 from relnb.files.layouts import long_columns
-from relnb.files.names import distinct
+from relnb.files.names import distinct, fold
 from relnb.files.sources import OneSource, Source, Sources, list_sources, naming, one_source
 from relnb.files.table import MOST_COLUMNS, Request, Table
 
 LARGEST_TABLE = 256 << 20
 LARGEST_LOG = 2 << 30
 _LONG_PREVIEW_ROWS = 100_000
+_TOTALS = ("total", "totals", "sum", "summe", "gesamt")
 
 
 class LogWarning(UserWarning):
@@ -36,11 +37,7 @@ def read_log(
     Columns of numbers become numbers, and others stay text. `attrs` holds the `units`, the
     `notes` on how the file was read, and the `warnings`, which are also issued as `LogWarning`.
     """
-    source = one_source(path)
-    frame = _read(source, Request(sheet, encoding), LARGEST_LOG)
-    for warning in frame.attrs["warnings"]:
-        warnings.warn(f"{source.name}: {warning}", LogWarning, stacklevel=2)
-    return frame
+    return _read_and_warn(one_source(path), Request(sheet, encoding), LARGEST_LOG)
 
 
 def preview_log(
@@ -61,11 +58,33 @@ def read_table(
 ) -> pd.DataFrame:
     """A small table, however it was saved. Columns of numbers become numbers.
 
+    A column stays text if it holds a number such as "1,500" and nothing shows the decimal mark.
+
     >>> from relnb.files import NamedBytes
     >>> read_table(NamedBytes("cells.csv", b"Cell;Weight\\nfile;1,25\\n")).to_dict("records")
     [{'Cell': 'file', 'Weight': 1.25}]
     """
-    return _read(one_source(source), Request(sheet, encoding, log=False), LARGEST_TABLE)
+    request = Request(sheet, encoding, log=False)
+    return _without_total(_read_and_warn(one_source(source), request, LARGEST_TABLE))
+
+
+def _read_and_warn(source: Source, request: Request, largest: int) -> pd.DataFrame:
+    frame = _read(source, request, largest)
+    for warning in frame.attrs["warnings"]:
+        warnings.warn(f"{source.name}: {warning}", LogWarning, stacklevel=3)
+    return frame
+
+
+def _without_total(frame: pd.DataFrame) -> pd.DataFrame:
+    """A table without a last row that is labelled as its total, and is its total."""
+    if len(frame) < 3 or not any(fold(cell).rstrip(":") in _TOTALS for cell in frame.iloc[-1]):
+        return frame
+    numbers = frame.select_dtypes("number")
+    sums = numbers.iloc[-1].dropna()
+    if sums.empty or not np.allclose(numbers.iloc[:-1].sum()[sums.index], sums):
+        return frame
+    frame.attrs["notes"].append("The last row holds the totals, and was left out.")
+    return frame.iloc[:-1].copy()
 
 
 def _read(source: Source, request: Request, largest: int, most: int | None = None) -> pd.DataFrame:
@@ -96,7 +115,9 @@ def _read(source: Source, request: Request, largest: int, most: int | None = Non
         if long and (wide := _widened(table, columns, *long)):
             table, columns = wide
         typed = [_typed(cells, table.marks.get(at), request) for at, cells in enumerate(columns)]
-        names = [name if request.log else ESCAPED.sub(r"\1", name) for name in table.columns]
+        names = table.columns
+        if table.is_delimited and not request.log:
+            names, typed = _unescaped(pa.array(names)).to_pylist(), list(map(_unescaped, typed))
         frame: pd.DataFrame = pa.table(typed, names=names).to_pandas()
     frame.attrs = {
         "units": {names[at]: unit for at, unit in table.units.items() if at < len(names)},
@@ -126,7 +147,10 @@ def _typed(cells: pa.Array, mark: str | None, request: Request) -> pa.Array:
     if not pa.types.is_string(cells.type):
         return cells
     # Labels such as 007 and 0x218 are not quantities.
-    if not pc.any(pc.match_substring_regex(cells[:1000], r"^0[\dxX]\w*$")).as_py():
+    as_written = r"(?i)^(0[\dx]\w*|true|false)$"
+    if mark is None and not request.log:  # its user knows whether "1,500" must be whole
+        as_written += f"|{EITHER_WAY.pattern}"
+    if not pc.any(pc.match_substring_regex(cells[:1000], as_written)).as_py():
         numbers = Numbers(mark, NO_SAMPLE)
         try:
             numbers(cells[:50])
@@ -140,11 +164,16 @@ def _typed(cells: pa.Array, mark: str | None, request: Request) -> pa.Array:
             cells[:50].cast(pa.timestamp("ns"))
             return cells.cast(pa.timestamp("ns"))
         except pa.ArrowInvalid:
-            return cells
-    return pc.replace_substring_regex(cells, ESCAPED.pattern, r"\1")
+            pass
+    return cells
 
 
-def _whole_if_written_so(cells: pa.Array, read: "np.typing.NDArray[np.float64]") -> pa.Array:
+def _unescaped(cells: pa.Array) -> pa.Array:
+    is_text = pa.types.is_string(cells.type)
+    return pc.replace_substring_regex(cells, ESCAPED, r"\1") if is_text else cells
+
+
+def _whole_if_written_so(cells: pa.Array, read: Floats) -> pa.Array:
     if not cells.null_count and (read == read.round()).all():
         try:
             return cells.cast(pa.int64())

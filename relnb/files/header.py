@@ -150,7 +150,8 @@ def _header_at(rows: Sequence[Row], start: int, plain: list[int], request: Reque
             if 2 * sum(at < len(row) and is_value(row[at]) for row in data) >= len(data)
         ]
         worded = [at for at in numeric if second[at].strip("-")]
-        if _values(second) or not worded:
+        only_units = numeric and all(_UNIT.fullmatch(cell) for cell in second if cell)
+        if _values(second) or not (worded or only_units):
             break
         if _is_units(second) or all(_UNIT.fullmatch(second[at]) for at in worded):
             units = {at: unit for at, unit in enumerate(second) if unit}

@@ -17,10 +17,8 @@ _Records = list[tuple[int, dict[str, str]]]
 
 
 def open_json(text: Text, request: Request, is_array: bool) -> Table:
-    warnings: dict[str, str] = {}
-
     def read() -> Iterator[tuple[_Records, float]]:
-        return _array(text) if is_array else _lines(text, warnings)
+        return _array(text) if is_array else _lines(text)
 
     # A record may leave out keys, so a column can first appear anywhere.
     seen: dict[str, str] = {}
@@ -41,10 +39,11 @@ def open_json(text: Text, request: Request, is_array: bool) -> Table:
             rows = [(line, [record.get(key, "") for key in wanted]) for line, record in records]
             yield text_rows(rows, range(len(wanted)), "record" if is_array else "line", done)
 
-    return Table(distinct(keys), blocks, notes=text.notes, warnings=warnings)
+    marks = dict.fromkeys(range(len(keys)), ".")
+    return Table(distinct(keys), blocks, marks=marks, notes=text.notes, warnings=text.warnings)
 
 
-def _lines(text: Text, warnings: dict[str, str]) -> Iterator[tuple[_Records, float]]:
+def _lines(text: Text) -> Iterator[tuple[_Records, float]]:
     first = 1
     for block, done, last in text.blocks():
         lines, records = block.splitlines(), []
@@ -60,7 +59,7 @@ def _lines(text: Text, warnings: dict[str, str]) -> Iterator[tuple[_Records, flo
                         f"Line {number:,} is not a JSON object: {quote(line)}. "
                         "Write one whole object on each line."
                     ) from None
-                warnings["cut"] = (
+                text.warnings["cut"] = (
                     f"The last line, {number:,}, is cut short and was left out: {quote(line)}."
                 )
         first += len(lines)

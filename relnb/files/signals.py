@@ -9,9 +9,10 @@ from typing import TypeAlias
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
 from relnb.errors import InputError, quote
-from relnb.files.cells import CellError, Floats, as_text, flags
+from relnb.files.cells import CellError, Floats, Numbers, as_text, flags
 from relnb.files.clock import Clock
 from relnb.files.layouts import Place
 from relnb.files.merging import Track, merge
@@ -21,7 +22,7 @@ Reader: TypeAlias = Callable[[pa.Array], Floats]
 
 _SPOOL_BYTES = 8 << 20
 _TIME_REMEDY = "Correct it, or give time_format."
-_VALUE_REMEDY = "Correct it, or list it in not_available."
+_VALUE_REMEDY = "This signal must hold numbers. Correct it, or list it in not_available."
 
 
 class Signals:
@@ -46,6 +47,12 @@ class Signals:
         apart = len(self.clocks) > 1 or self.places[0].key
         yield from self._merged() if apart else self._wide()
         self.table.notes["time"] = self.clock.note()
+        for reader in (self.clock.numbers, *self.readers):
+            if isinstance(reader, Numbers) and reader.guessed:
+                self.table.warnings["comma"] = (
+                    f"The comma in numbers such as {quote(reader.guessed)} was read as a decimal "
+                    "mark. If it groups thousands, save the log without it."
+                )
 
     def _wide(self) -> Iterator[tuple[Floats, float]]:
         for rows in self.table.blocks([self.places[0].time, *(p.value for p in self.places)]):
@@ -103,6 +110,14 @@ class Signals:
             ends[:] = [end + shift for end in ends]
         for track, clock in zip(tracks, clocks, strict=True):
             track.shift = ((clock.origin or origin) - origin) / 1e9
+        latest = max(range(len(tracks)), key=lambda at: np.nan_to_num(tracks[at].start))
+        for track, clock in zip(tracks, clocks, strict=True):
+            # A clock time that starts after midnight, while another signal started before it.
+            if (
+                clocks[latest].midnights > clock.midnights
+                and tracks[latest].start - track.start > 43_200
+            ):
+                track.shift += 86_400
         self.clock = clocks[0]
         self.clock.origin = origin if origins else None
         first = tracks[0]
@@ -177,7 +192,7 @@ class Signals:
         self._latest[clock] = times[-1]
 
 
-def _only(rows: Rows, keep: "np.typing.NDArray[np.bool_]") -> Rows:
+def _only(rows: Rows, keep: NDArray[np.bool_]) -> Rows:
     kept = np.flatnonzero(keep)
     columns = [cells.take(kept) for cells in rows.columns]
     return Rows(columns, lambda row: rows.place(int(kept[row])), rows.done)

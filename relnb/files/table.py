@@ -51,6 +51,7 @@ class Table:
     notes: dict[str, str] = field(default_factory=dict)
     warnings: dict[str, str] = field(default_factory=dict)
     """Notes and warnings by topic, so that a second pass does not repeat them."""
+    is_delimited: bool = False
 
     def has(self, name: str) -> bool:
         return bool(matches([*self.columns, *self.aliases], name))

@@ -22,14 +22,16 @@ _MARKS = {
 }
 _CODE_PAGES = [f"cp{page}" for page in (1252, 1250, 1251, *range(1253, 1259), 932, 936, 949, 950)]
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
+_NOT_WESTERN = re.compile("[\udc80-\udcff]{4}|([\udc80-\udcff].){4}")
 
 
 class Text:
-    """A text file. `notes` gains the encoding, if that is not UTF-8."""
+    """A text file. Its notes and warnings say how it was decoded, if not as UTF-8."""
 
     def __init__(self, source: Source, request: Request) -> None:
         self.source = source
         self.notes: dict[str, str] = {}
+        self.warnings: dict[str, str] = {}
         with source.open() as (stream, _):
             self.encoding = _encoding(stream.read(HEAD_BYTES), request)
         if self.encoding != "utf-8":
@@ -68,8 +70,13 @@ class Text:
         if block.isascii():
             return block
         text = block.decode(errors="surrogateescape").replace("\ufeff", "")
-        text, strays = _STRAY_BYTE.subn(_western, text)
-        if strays:
+        if _STRAY_BYTE.search(text):
+            if _NOT_WESTERN.search(text):
+                self.warnings["encoding"] = (
+                    "The text is neither UTF-8 nor Western European, so some words are garbled. "
+                    "Give encoding, such as 'cp1251' or 'cp932'."
+                )
+            text = _STRAY_BYTE.sub(_western, text)
             self.notes["encoding"] = (
                 "The text is not UTF-8, and was read as Western European (cp1252). "
                 "For another code page give encoding, such as 'cp1251'."

@@ -12,6 +12,8 @@ from typing import Any
 import openpyxl
 
 from relnb.errors import InputError, listing, quote, suggestion
+from relnb.files.cells import EITHER_WAY
+from relnb.files.dialect import decimal_marks
 from relnb.files.header import HEAD_ROWS, Header, extent, find_header, is_comment
 from relnb.files.names import matches
 from relnb.files.sources import Source, damaged
@@ -56,7 +58,9 @@ def open_workbook(source: Source, request: Request) -> Table:
             ]
             yield text_rows(kept, positions, "row", block[-1][1][1])
 
-    table = Table(header.names, blocks, header.units, header.aliases, notes=header.notes(head))
+    typed = [["" if isinstance(c, _Number) else c for c in row] for row in head[header.end :]]
+    marks = decimal_marks(typed, width)
+    table = Table(header.names, blocks, header.units, header.aliases, marks, header.notes(head))
     if len(names) > 1:
         table.notes["sheet"] = f"The sheet {quote(chosen)} was read, of {listing(names)}."
     if rivals := [name for name in heads if name != chosen and promise(name) == promise(chosen)]:
@@ -118,7 +122,13 @@ def _rows(source: Source, name: str, formulas: bool) -> Iterator[tuple[list[str]
             yield [_text(cell) for cell in row], min(1.0, number / stated)
 
 
+class _Number(str):
+    """The text of a cell that holds a true number, which says nothing about typed ones."""
+
+
 def _text(cell: object) -> str:
+    if isinstance(cell, float):  # a fourth decimal keeps 1.125 from passing for thousands
+        return _Number(f"{cell}0" if EITHER_WAY.match(str(cell)) else cell)
     if isinstance(cell, datetime.timedelta):
         minutes, seconds = divmod(cell.total_seconds(), 60)
         return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"

@@ -11,6 +11,7 @@ from relnb.errors import quote
 from relnb.operation.demands.recording import Scan
 
 _LEAST_OVERLAP = 5
+_BY_CHANCE = 20
 
 
 def find_copies(scans: Sequence[Scan]) -> dict[str, str]:
@@ -22,7 +23,9 @@ def find_copies(scans: Sequence[Scan]) -> dict[str, str]:
     for scan in scans:
         marks = [scan.recording.sha256]
         if len(scan.demands):
-            marks.append(hashlib.sha256(_fingerprints(scan).tobytes()).hexdigest())
+            # A few demands can agree by chance, so then the length must agree too.
+            length = "" if len(scan.demands) > _BY_CHANCE else f"{scan.recording.seconds:.2f}"
+            marks.append(hashlib.sha256(_fingerprints(scan).tobytes()).hexdigest() + length)
         if original := next((originals[mark] for mark in marks if mark in originals), None):
             copies[scan.recording.name] = original
         else:

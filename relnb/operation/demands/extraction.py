@@ -8,18 +8,14 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from relnb import values
-from relnb.errors import InputError, listing, quote, suggestion
+from relnb.errors import InputError, listing, quote
 from relnb.files.frames import LogWarning
-from relnb.files.sources import Source, Sources, list_sources, naming
+from relnb.files.sources import Source, Sources, list_sources
 from relnb.operation.demands.duplicates import find_copies, overlaps
 from relnb.operation.demands.options import LogOptions
 from relnb.operation.demands.recording import Recording, Scan, scan
-from relnb.operation.demands.samples import Samples
-from relnb.operation.demands.scanner import ACTUAL, COMMAND, OTHERS, TIME
 from relnb.results import Progress, no_progress
 
 _TASK = "Reading logs"
@@ -84,44 +80,6 @@ def extract(
     if found.demands.empty:
         raise InputError(_why_none(found))
     return found
-
-
-def read_signals(
-    source: Sources,
-    *,
-    recording: str | None = None,
-    start: float | None = None,
-    stop: float | None = None,
-    rows: int = 2000,
-    **options: Any,
-) -> pd.DataFrame:
-    """The columns time, commanded (if there is one) and actual, for a chart of steps.
-
-    It gives the samples at which a state changes, and the first and the last, from `start` to
-    `stop` seconds on the demands' clock; after `rows` of them it reads no further. `recording`
-    is a name from the demands, by default the first. The other keywords are those of `extract`.
-    """
-    chosen = LogOptions.from_keywords(options)
-    low = -np.inf if start is None else values.number(start, "start")
-    high = np.inf if stop is None else values.number(stop, "stop")
-    rows = values.count(rows, "rows", least=2)
-    sources = {one.name: one for one in list_sources(source)}
-    name = next(iter(sources)) if recording is None else recording
-    if name not in sources:
-        raise InputError(f"There is no recording {quote(name)}. {suggestion(name, sources)}")
-    kept = np.empty((OTHERS, 0))
-    with naming(name):
-        samples = Samples(sources[name], chosen, frozenset())
-        for block, _ in samples:
-            kept = np.hstack([kept, block[:OTHERS, (block[TIME] >= low) & (block[TIME] <= high)]])
-            changed = np.ones(kept.shape[1], bool)
-            changed[1:-1] = np.diff(np.nan_to_num(kept[COMMAND:, :-1], nan=-1)).any(axis=0)
-            kept = kept[:, changed]
-            if kept.shape[1] > rows or (block.size and block[TIME, -1] > high):
-                break
-    kept = kept[:, :rows]
-    commanded = {"commanded": samples.labels(kept[COMMAND])} if chosen.commanded else {}
-    return pd.DataFrame({"time": kept[TIME], **commanded, "actual": samples.labels(kept[ACTUAL])})
 
 
 def _extract(

@@ -104,7 +104,7 @@ class _Pass:
                 raise
             return set(states)
         self._feed(self.debouncer.finish())
-        return {name for name, reader in states.items() if reader.looks_interpolated()}
+        return self.samples.interpolated()
 
     def _feed(self, block: Floats) -> None:
         if not self.options.commanded:

@@ -39,6 +39,11 @@ class Samples:
 
         request = Request(options.sheet, options.encoding, (options.time, *self.names))
         self.table = table = open_table(source, request)
+        if "duration" in self.synonyms and not table.has("duration"):
+            raise InputError(
+                "A criterion names 'duration', but criteria look at samples. "
+                "Write 'elapsed' for the seconds since the command."
+            )
         places = locate(table, options.time, self.names)
         if options.commanded and places[0] == places[1]:
             raise InputError(
@@ -76,6 +81,10 @@ class Samples:
                 hold(block, self.latest)
             # Without a command, each change of state is a demand: the state commands itself.
             yield block if self.options.commanded else np.insert(block, 1, block[1], axis=0), done
+
+    def interpolated(self) -> set[str]:
+        """The state columns that have turned out to be interpolated."""
+        return {name for name, reader in self.states.items() if reader.looks_interpolated()}
 
     def labels(self, codes: Floats) -> "pd.Series[str]":
         """The names of coded states."""
