@@ -160,17 +160,19 @@ def beta(rows: Array) -> Estimates:
     total = np.where((total > 0) & (total < _LARGEST_BETA_TOTAL), total, _LARGEST_BETA_TOTAL)
     width = np.sqrt(((total + 2) * skew) ** 2 + 16 * (total + 1))
     low = mean + spread * ((total + 2) * skew - width) / 4
+    high, share = low + spread * width / 2, 2 * (mean - low) / (spread * width)
     # The ends must clear the extreme values; the shapes then match the first two moments.
-    high = np.maximum(low + spread * width / 2, 1 + _clearance(1 - rows[:, ::-1]))
-    low = np.minimum(low, -_clearance(rows))
+    low = _lower_end(rows, low, share * total)
+    high = 1 - _lower_end(1 - rows[:, ::-1], 1 - high, (1 - share) * total)
     share = (mean - low) / (high - low)
     total = (mean - low) * (high - mean) / spread**2 - 1
     return share * total, (1 - share) * total, low, high - low
 
 
-def _clearance(rows: Array) -> Array:
-    """How far the lower end may lie below rows that start at 0: about one gap."""
-    return np.maximum(rows[:, 2:3] / 2, 1e-12)
+def _lower_end(rows: Array, by_moments: Array, shape: Array) -> Array:
+    """At least one gap below rows that start at 0, and no more where the density has a pole."""
+    by_gap = -np.maximum(rows[:, 2:3] / 2, 1e-12)
+    return np.where(shape < 1, by_gap, np.minimum(by_moments, by_gap))
 
 
 @_in_any_unit

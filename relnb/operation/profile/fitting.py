@@ -176,7 +176,7 @@ def fit_distribution(
     if not not_continuous and (step := samples.resolution(sample)):
         fitted = samples.unrounded(sample, step, seed)
         notes.append(
-            f"The values have ties and come in steps of {step:.3g}. For the fits and tests, "
+            f"The values have ties; their smallest step is {step:.3g}. For the fits and tests, "
             "each was moved to a random place within its step."
         )
     tried = {name: _try_family(name, fitted) for name in names}
@@ -208,19 +208,19 @@ def _try_family(name: str, sample: Array) -> _Candidate | str:
     """The family's fit to the sorted sample, or why it has none."""
     family, size = FAMILIES[name], len(sample)
     if size < (needed := max(samples.FEWEST_VALUES, 2 * family.free + 1)):
-        return f"It needs at least {needed} values."
+        return f"At least {needed} values are needed."
     if sample[0] == sample[-1]:
-        return "It needs values that differ."
+        return "The values are all the same."
     if family.positive and sample[0] <= 0:
-        return "It needs values above 0."
+        return "The values must be above 0."
     if family.positive and sample[0] > 1e5 * (sample[-1] - sample[0]):
-        return "It starts at 0, and the values are too far from there for their spread."
+        return "The values are too far from 0 for their spread."
     (estimates,), (statistics,) = goodness.fit_rows(family, sample[None], goodness.chi2_bins(size))
     if not np.isfinite(estimates).all():
-        return "Its estimates do not converge."
+        return "The estimates do not converge."
     with np.errstate(all="ignore"):
         log_likelihood = float(family.scipy.logpdf(sample, *estimates).sum())
     if not np.isfinite([log_likelihood, *statistics]).all():
-        return "Its best fit rules out some of the values."
+        return "The best fit rules out some of the values."
     bic = family.free * math.log(size) - 2 * log_likelihood
     return _Candidate(tuple(estimates.tolist()), bic, statistics)

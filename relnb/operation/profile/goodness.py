@@ -52,7 +52,8 @@ def bootstrap(
     drawn = min(size, FAMILIES[name].largest_resample)
     statistics = _resample(name, estimates, drawn, chi2_bins(size), resamples, seed)
     # The KS distance shrinks as 1 / (√n + 1/6).
-    return statistics * np.array([(math.sqrt(drawn) + 1 / 6) / (math.sqrt(size) + 1 / 6), 1, 1])
+    shrink = (math.sqrt(drawn) + 1 / 6) / (math.sqrt(size) + 1 / 6)
+    return np.asarray(statistics * [shrink, 1, 1])
 
 
 @lru_cache(maxsize=512)
@@ -106,7 +107,7 @@ def critical_values(samples: int, degrees_of_freedom: int) -> pd.DataFrame:
 
 @lru_cache(maxsize=512)
 def _known_ks_critical_values(samples: int) -> tuple[float, ...]:
-    return tuple(stats.kstwo.isf(LEVELS, samples).tolist())
+    return tuple(np.ravel(stats.kstwo.isf(LEVELS, samples)))
 
 
 @cache

@@ -34,9 +34,9 @@ def test_the_table_ranks_every_family_and_lists_those_that_fail():
     assert sorted(table.index) == sorted(FAMILIES)
     assert table["bic"].dropna().is_monotonic_increasing
     assert table.index[table["accepted"]][0] == fit.family == "normal"
-    assert table.at["weibull", "problem"] == "It needs values above 0."
+    assert table.at["weibull", "problem"] == "The values must be above 0."
     assert list(table["accepted"]) == list(table["ad_pvalue"] > 0.05)
-    with pytest.raises(InputError, match=r"Fréchet has no fit\. It needs values above 0"):
+    with pytest.raises(InputError, match=r"Fréchet has no fit\. The values must be above 0"):
         fit.distribution("FRÉCHET")
 
 
@@ -93,7 +93,7 @@ def test_a_large_offset_is_still_normal():
 def test_rounding_to_zero_does_not_rule_out_positive_families():
     fit = quick(np.random.default_rng(1).exponential(10, 500).round())
     assert (fit.values[0], fit.family) == (0, "exponential")
-    assert "steps of 1" in fit.notes[0]
+    assert "step is 1." in fit.notes[0]
 
 
 def test_missing_values_are_counted_and_text_is_read():

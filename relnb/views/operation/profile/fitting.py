@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 TEST_TITLES = dict(zip(TESTS, ("Kolmogorov–Smirnov", "Anderson–Darling", "χ²"), strict=True))
 _MOST_POINTS = 200
+_TICKS = ",.12~g"  # with no precision given, 2,000 would be written 2e+3
 
 
 @view.register
@@ -67,8 +68,7 @@ def ranking(fit: Fit, marked: str | None = None) -> View:
     )
     failed = fit.table["problem"].drop(fitted.index)
     problems = [
-        f"No fit for {', '.join(map(title, names.index)) if len(names) < len(fit.table) else 'any'}"
-        f". {problem}"
+        f"No fit for {', '.join(map(title, names.index))}. {problem}"
         for problem, names in failed.groupby(failed, sort=False)
     ]
     return View(table if len(fitted) else None, Bullets(problems) if problems else None)
@@ -158,14 +158,14 @@ def _bin_edges(values: Array) -> Array:
 def _axis(field: str, name: str) -> "alt.X":
     import altair as alt
 
-    return alt.X(f"{field}:Q", title=name).scale(zero=False).axis(format="~g", tickCount=7)
+    return alt.X(f"{field}:Q", title=name).scale(zero=False).axis(format=_TICKS, tickCount=7)
 
 
 @layout
 def _histogram(name: str) -> "alt.LayerChart":
     import altair as alt
 
-    y = alt.Y("density:Q", title="Density").axis(format="~g", tickCount=5)
+    y = alt.Y("density:Q", title="Density").axis(format=_TICKS, tickCount=5)
     bars = named("bars").mark_rect(opacity=0.6, stroke=GREY, strokeWidth=0.5)
     curve = named("curve").mark_line(color=ORANGE, strokeWidth=2.5)
     chart: alt.LayerChart = bars.encode(
@@ -179,7 +179,7 @@ def _qq_plot() -> "alt.LayerChart":
     import altair as alt
 
     x = _axis("fitted", "Fitted quantile")
-    y = alt.Y("observed:Q", title="Observed").scale(zero=False).axis(format="~g", tickCount=5)
+    y = alt.Y("observed:Q", title="Observed").scale(zero=False).axis(format=_TICKS, tickCount=5)
     diagonal = named("diagonal").mark_line(color=ORANGE, strokeDash=[5, 4]).encode(x, y)
     chart: alt.LayerChart = named("points").mark_circle(size=24).encode(x, y) + diagonal
     return chart.properties(width=WIDTH, height=HEIGHT - 40)

@@ -93,7 +93,7 @@ def _bar_layout(pairs: int, *, stacked: bool) -> "alt.Chart":
         named("bars")
         .mark_bar()
         .encode(
-            x.axis(format="," if stacked else "~%", tickCount=6),
+            x.axis(format=",.12~g" if stacked else "~%", tickCount=6),
             alt.Y("pair:N", title=None, sort=None).axis(labelLimit=100),
             alt.Color("kind:N", title=None).scale(domain=[*colours], range=[*colours.values()]),
             alt.Order("order:Q") if stacked else alt.YOffset("order:O"),
