@@ -1,6 +1,6 @@
 """Selection: size against thinning, time and memory.
 
-With --coverage, the full coverage study instead, which takes about a quarter of an hour.
+With --coverage, the full coverage study instead, which takes about ten minutes.
 """
 
 import resource
@@ -45,7 +45,7 @@ def times(method, counts, kind="correlated"):
 
 
 def coverage():
-    for drives, demands, repeats, genetic in [(DRIVES, 3000, 1000, 50), ("steps", 20_000, 300, 0)]:
+    for drives, demands, repeats, genetic in [(DRIVES, 3000, 1000, 25), ("steps", 20_000, 300, 0)]:
         study = coverage_study(drives, demands=demands, repeats=repeats, genetic_repeats=genetic)
         print(f"{demands:,} demands\n{study.table.round(4).to_string()}", flush=True)
 

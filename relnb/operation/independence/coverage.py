@@ -53,7 +53,7 @@ def coverage_study(
     genetic_repeats = values.count(genetic_repeats, "genetic_repeats", most=repeats)
     confidence = values.confidence(confidence)
     seeds = np.random.default_rng(values.count(seed, "seed")).integers(10**15, size=repeats)
-    rows = {}
+    rows: dict[tuple[str, str], dict[str, float]] = {}
     for number, kind in enumerate(kinds):
         thresholds = np.array([DRIVES[kind].threshold(size) for size in FAULT_SIZES])
         trials: dict[str, list[_Trial]] = {"none": [], "thinning": [], "genetic": []}

@@ -1,11 +1,13 @@
 """A genetic algorithm for the largest subset within the limits that keeps the profile."""
 
+import math
+
 import numpy as np
 
 from relnb.operation.independence.distances import keeps_profile
 from relnb.operation.independence.individuals import Flips, Individual
 from relnb.operation.independence.inputs import Inputs, Integers
-from relnb.operation.independence.limits import Limits
+from relnb.operation.independence.limits import DEFAULT_LIMIT, Limits
 from relnb.operation.independence.measures import statistics
 from relnb.operation.independence.mutation import Landscape
 from relnb.operation.independence.thinning import best_regular, refusal
@@ -15,7 +17,6 @@ _POPULATION = 4
 _GENERATIONS = 40
 _MUTATIONS = 25
 _HOTTEST, _COLDEST = 0.6, 0.03
-_OVERLOAD_PENALTY = 0.5
 _RETREAT = 0.9
 
 
@@ -52,9 +53,9 @@ def evolve(
         return regular
     if len(best) == 0:
         nearest = np.flatnonzero(min(population, key=lambda individual: individual.load).kept)
-        raise refusal(
-            inputs, nearest, limits, f"in the best subset found ({len(nearest):,} demands)"
-        )
+        where = f"in the best subset found ({len(nearest):,} demands)"
+        other = f"Thinning allows for chance, at limits of {DEFAULT_LIMIT} or more."
+        raise refusal(inputs, nearest, limits, where, other)
     return best
 
 
@@ -73,11 +74,13 @@ def _founders(
 
 
 def _fitness(individual: Individual) -> float:
-    return individual.size / max(1.0, individual.load) ** _OVERLOAD_PENALTY
+    return individual.size / math.sqrt(max(1.0, individual.load))
 
 
 def _tournament(population: list[Individual], rng: np.random.Generator) -> Individual:
-    return max((population[i] for i in rng.permutation(len(population))[:3]), key=_fitness)
+    return max(
+        (population[i] for i in map(int, rng.permutation(len(population))[:3])), key=_fitness
+    )
 
 
 def _cross(first: Individual, second: Individual, rng: np.random.Generator) -> Individual:

@@ -63,11 +63,12 @@ class Flips:
         size = len(self.chosen)
         # A sparse subset has far more possible newcomers than are worth judging.
         candidates = np.flatnonzero(kept | (rng.random(len(kept)) < 2 * size / len(kept)))
-        place = np.cumsum(kept[candidates]) - kept[candidates]
+        place: Integers = np.cumsum(kept[candidates]) - kept[candidates]
         # Only every other window of the subset may change, and once, so flips do not interact.
         window = (place + rng.integers(2 * _WINDOW)) // _WINDOW
         free = window % 2 == 0
-        self.demands, self.window = candidates[free], window[free]
+        self.demands: Integers = candidates[free]
+        self.window = window[free]
         self.kept = kept[self.demands]
         steps = np.arange(lags)[:, None]
         before = place[free] - 1 - steps

@@ -76,7 +76,8 @@ class Limits:
             f"{statistic.value:.3g}, against a limit of {self.by_measure[statistic.measure]:g}"
         )
 
-    def not_met(self, binding: Statistic | Distance, where: str) -> LimitsNotMetError:
+    def not_met(self, binding: Statistic | Distance, where: str, other: str) -> LimitsNotMetError:
+        """The error. `other` points to the other method, for a limit that only chance breaks."""
         if isinstance(binding, Distance):
             return LimitsNotMetError(
                 f"The limit on the profile cannot be met: {where}, {input_name(binding.input)} "
@@ -86,10 +87,7 @@ class Limits:
             )
         remedy = "Record more demands or raise that limit."
         if abs(binding.value) <= binding.noise:
-            remedy += (
-                f" Chance alone gives up to {binding.noise:.2g} in so few demands; "
-                f"thinning allows for that at limits of {DEFAULT_LIMIT} or more."
-            )
+            remedy += f" Chance alone gives up to {binding.noise:.2g} in so few demands. {other}"
         elif binding.earlier != PAIR:
             remedy += " Leave a parameter out only if the software does not depend on it."
         return LimitsNotMetError(

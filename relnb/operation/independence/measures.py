@@ -14,7 +14,7 @@ FALSE_ALARMS = 0.005
 """The chance that independent demands show any statistic beyond its noise."""
 
 FEWEST_COUPLES = 10
-_MOST_KENDALL_COUPLES = 100_000
+_MOST_EXACT = 100_000
 FURTHER_LAGS = 7
 
 
@@ -125,7 +125,10 @@ def _correlations(
     measure: str, series: dict[str, Floats], lags: Iterable[int], chance: float
 ) -> Iterator[Statistic]:
     def standard(values: Floats) -> _Standard:
-        ranked = measure == "spearman"  # ranked again, as each lag compares other demands
+        # Each lag drops a few demands at one end, which shifts the ranks of a small sample.
+        ranked = measure == "spearman" and (
+            len(values) <= _MOST_EXACT or len(complete) < len(series)
+        )
         return _standard(_mid_ranks((2 * values).astype(np.intp)) if ranked else values)
 
     complete = {name: values for name, values in series.items() if not np.isnan(values).any()}
@@ -164,8 +167,8 @@ def _both_known(x: Floats, y: Floats) -> tuple[Floats, Floats]:
 def _kendall(x: Floats, y: Floats) -> float:
     from scipy import stats
 
-    if len(x) > _MOST_KENDALL_COUPLES:
-        sample = np.random.default_rng(0).integers(len(x), size=_MOST_KENDALL_COUPLES)
+    if len(x) > _MOST_EXACT:
+        sample = np.random.default_rng(0).integers(len(x), size=_MOST_EXACT)
         x, y = x[sample], y[sample]
     x, y = _both_known(x, y)
     if len(x) < FEWEST_COUPLES or np.ptp(x) == 0 or np.ptp(y) == 0:

@@ -22,7 +22,7 @@ from relnb.operation.independence.measures import (
 )
 
 _BINS = 100
-_SMALL_SUBSET = 600
+_FEW_FLIPS = 60  # a subset is small if about this many flips can use up a limit
 
 
 class Landscape:
@@ -56,7 +56,7 @@ class Landscape:
             return flips.demands[flips.best(gains)]
         correlations = _Correlations(self.scores, flips, self._correlation_limits())
         picks = flips.best(gains - direction * correlations.cost(individual))
-        if len(flips.chosen) < _SMALL_SUBSET:
+        if len(flips.chosen) * correlations.limits.min() < _FEW_FLIPS:
             picks = correlations.sift(individual, picks, gains)
         return flips.demands[picks]
 

@@ -58,6 +58,7 @@ class Selection(Result):
     _index: "pd.Index[int]"
     step: int | None = None
     thinning: "Selection | None" = None
+    _measured: list[Statistic] | None = None
 
     def __repr__(self) -> str:
         return (
@@ -136,7 +137,8 @@ class Selection(Result):
 
     @cached_property
     def _limited(self) -> list[Statistic]:
-        return list(statistics(self._inputs, self._chosen, self.lags)) if self.checked else []
+        found = self._measured or statistics(self._inputs, self._chosen, self.lags)
+        return list(found) if self.checked else []
 
     @cached_property
     def _unoptimised(self) -> list[Statistic]:
@@ -180,19 +182,28 @@ def select_independent(
                 f"A claim counts at most {worth:,} of the {len(chosen):,} selected demands: "
                 f"that is the effective sample size of {input_name(slowest)}.",
             )
-        subset = demands.iloc[np.sort(inputs.rows[chosen])]
         return Selection(
-            subset, method, total, worth, checked, inputs.notes * checked + notes,
-            inputs, limits, chosen, demands.index, step,
-        )  # fmt: skip
+            demands=demands.iloc[np.sort(inputs.rows[chosen])],
+            method=method,
+            total=total,
+            effective_size=worth,
+            checked=checked,
+            notes=inputs.notes + notes if checked else notes,
+            step=step,
+            _inputs=inputs,
+            _limits=limits,
+            _chosen=chosen,
+            _index=demands.index,
+        )
 
     def thinned() -> Selection:
-        chosen, step, staggered = thin(inputs, limits, seed, progress)
+        chosen, step, staggered, measured = thin(inputs, limits, seed, progress)
         note = (
             f"No regular thinning with step {step:,} met the limits, as happens when states run "
             "in a cycle. Each pick is moved by a seeded random offset."
         )
-        return selected("thinning", chosen, *[note] * staggered, step=step)
+        found = selected("thinning", chosen, *[note] * staggered, step=step)
+        return replace(found, _measured=measured)
 
     if not checked:
         return selected(method, np.arange(total), findings.too_few(total).reason, step=1)

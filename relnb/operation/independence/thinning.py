@@ -13,6 +13,7 @@ from relnb.operation.independence.measures import (
     FALSE_ALARMS,
     FEWEST_COUPLES,
     Statistic,
+    ranks_within,
     statistics,
 )
 from relnb.operation.independence.memory import forgetting_lag
@@ -28,6 +29,7 @@ class Thinning(NamedTuple):
     chosen: Integers
     step: int
     staggered: bool = False
+    statistics: list[Statistic] | None = None
 
 
 def thin(inputs: Inputs, limits: Limits, seed: int, progress: Progress) -> Thinning:
@@ -50,13 +52,14 @@ def thin(inputs: Inputs, limits: Limits, seed: int, progress: Progress) -> Thinn
             bar = limits.settled if excused else limits.excused
             found = _passing(inputs, candidate.chosen, limits, bar)
             if found is not None and all(map(limits.settled, found)):
-                return candidate
+                return candidate._replace(statistics=found)
             if found is not None:
-                excused = candidate
+                excused = candidate._replace(statistics=found)
     if excused:
         return excused
     chosen = np.arange(0, len(inputs), steps[-1])
-    raise refusal(inputs, chosen, limits, f"with only 1 demand in {steps[-1]:,} kept")
+    where = f"even with only 1 demand in {steps[-1]:,} kept"
+    raise refusal(inputs, chosen, limits, where, "The genetic search may still meet the limit.")
 
 
 def within_limits(inputs: Inputs, chosen: Integers, limits: Limits) -> bool:
@@ -75,14 +78,16 @@ def best_regular(inputs: Inputs, limits: Limits, larger_than: int) -> Integers |
     return None
 
 
-def refusal(inputs: Inputs, chosen: Integers, limits: Limits, where: str) -> LimitsNotMetError:
+def refusal(
+    inputs: Inputs, chosen: Integers, limits: Limits, where: str, other: str
+) -> LimitsNotMetError:
     """The error that names the limit which the chosen demands miss by most."""
     missed = [s for s in statistics(inputs, chosen, limits.lags) if not limits.met(s)]
     binding = limits.worst([s for s in missed if not limits.excused(s)])
     drift = max(distances(inputs, chosen), key=lambda distance: distance.load)
     if binding is None and drift.load <= 1:
         binding = limits.worst(missed)
-    return limits.not_met(binding or drift, where)
+    return limits.not_met(binding or drift, where, other)
 
 
 def _passing(
@@ -98,6 +103,8 @@ def _passing(
 
 def _least_step(inputs: Inputs, limits: Limits, longest: int) -> int:
     series = [("autocorrelation", q.name, q.values) for q in inputs.quantities]
+    everything = np.arange(len(inputs))
+    series += [("spearman", q.name, ranks_within(q, everything)) for q in inputs.quantities]
     series += [("cramers_v", c.name, (c.codes == 0).astype(float)) for c in inputs.categories]
     least = 1
     for measure, name, values in series:
