@@ -2,6 +2,7 @@ from .claim import Claim as Claim
 from .component import confidence_reached as confidence_reached
 from .component import failure_bound as failure_bound
 from .component import runs_needed as runs_needed
+from .coverage import simulate_coverage as simulate_coverage
 from .planning import Plan as Plan
 from .planning import plan_runs as plan_runs
 from .priors import BetaPrior as BetaPrior

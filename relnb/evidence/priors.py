@@ -1,7 +1,9 @@
 """Beliefs about a component's failure probability, held before its runs are seen."""
 
+import itertools
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from scipy import special
@@ -119,6 +121,31 @@ class WorstCasePrior(Prior):
         """
         good = min(self.goal, self.floor, key=lambda p: _log_likelihood(p, runs, failures))
         return good, max(target, failures / max(runs, 1))
+
+
+def belief_between(
+    prior: Prior, edges: Sequence[float], runs: int, failures: int, target: float
+) -> tuple[list[float], list[float]]:
+    """The belief in each range between rising `edges`, before the runs and after them.
+
+    For a worst case it is that of the one prior that is worst for `target` after these runs.
+    """
+    ranges = list(itertools.pairwise(edges))
+    if isinstance(prior, WorstCasePrior):
+        good, bad = prior._atoms(runs, failures, target)
+        # The first range takes in all below it, and the rest of the belief lies just above `bad`.
+        good = max(good, edges[1])
+
+        def spread(belief: float) -> list[float]:
+            return [belief * (a < good <= b) + (1 - belief) * (a <= bad < b) for a, b in ranges]
+
+        return spread(prior.belief), spread(prior._posterior(runs, failures, target).confidence)
+    before = {edge: prior._posterior(0, 0, edge) for edge in edges}
+    after = {edge: prior._posterior(runs, failures, edge) for edge in edges}
+    return (
+        [_between(before[a], before[b]) for a, b in ranges],
+        [_between(after[a], after[b]) for a, b in ranges],
+    )
 
 
 def _between(low: Tails, high: Tails) -> float:

@@ -20,9 +20,9 @@ MOST_COMPONENTS = 20_000
 REPEATS = 16
 MARGIN = 3.733  # standard errors: Student's t at 99.9%, one-sided, for 16 repeats
 
-# Each repeat has four equal parts. Two are plain, and two are stretched so that half of their
-# draws lie beyond these tail probabilities; weights undo the stretch.
-_TAILS = (1e-2, 1e-7)
+# Each repeat has four equal parts. One is plain. Two stretch all draws, so that half of their sums
+# lie beyond these tail probabilities, and one stretches a lone component's. Weights undo it all.
+_TAILS, _LONE_STRETCH = (1e-2, 1e-7), 6.0
 _FEWEST_IN_TAIL = 100
 _MOST_CACHED = 32  # components
 _MOST_FINELY_SAMPLED = 256  # components, or nodes of the diagram
@@ -138,11 +138,14 @@ def _repeats(trials: Trials, seed: int) -> Iterator[tuple[Floats, Floats]]:
 
 def _repeat(size: int, points: int, seed: int, repeat: int) -> tuple[Floats, Floats]:
     """Exponential draws, a row for each component, and weights that sum to 1."""
-    sobol = qmc.Sobol(size, bits=30, rng=np.random.default_rng([seed, repeat]))
-    stretches = np.array([1.0, 1.0, *special.gammainccinv(size, _TAILS) / size])
-    draws = -np.log(sobol.random(points).T + 2.0**-31) * np.repeat(stretches, points // 4)
-    log_ratios = np.outer(1 - 1 / stretches, draws.sum(axis=0)) - size * np.log(stretches)[:, None]
-    weights = 1 / np.exp(log_ratios).mean(axis=0)
+    sobol = qmc.Sobol(size + 1, bits=30, rng=np.random.default_rng([seed, repeat])).random(points)
+    stretches = np.array([1.0, *special.gammainccinv(size, _TAILS) / size])
+    draws = -np.log(sobol[:, :size].T + 2.0**-31) * np.repeat([*stretches, 1.0], points // 4)
+    last = np.arange(3 * points // 4, points)
+    draws[(sobol[last, size] * size).astype(int), last] *= _LONE_STRETCH
+    together = np.outer(1 - 1 / stretches, draws.sum(axis=0)) - size * np.log(stretches)[:, None]
+    alone = np.exp((1 - 1 / _LONE_STRETCH) * draws).mean(axis=0) / _LONE_STRETCH
+    weights = 1 / (np.exp(together).sum(axis=0) + alone)
     return np.ascontiguousarray(draws), weights / weights.sum()
 
 

@@ -1,5 +1,6 @@
 """A system's bound from the runs of its components."""
 
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
 from relnb import values
@@ -34,6 +35,15 @@ _OWN = {
 }
 
 
+@dataclass(frozen=True, kw_only=True)
+class SystemClaim(Claim):
+    """A claim that keeps its evidence, so that its view can set the other methods beside it."""
+
+    _trials: Trials = field(repr=False, compare=False)
+    _seed: int = field(repr=False, compare=False)
+    _for_target: bool = field(repr=False, compare=False)
+
+
 def system_bound(
     structure: str | Structure,
     runs: "PerComponent",
@@ -43,7 +53,7 @@ def system_bound(
     method: str = "posterior",
     seed: int = 0,
     progress: Progress = no_progress,
-) -> Claim:
+) -> SystemClaim:
     """The bound on the system's failure probability that its components' runs support.
 
     `method` is "posterior", "classical" or "naive". The posterior of a structure with redundancy
@@ -67,7 +77,7 @@ def system_confidence(
     method: str = "posterior",
     seed: int = 0,
     progress: Progress = no_progress,
-) -> Claim:
+) -> SystemClaim:
     """The confidence that the system's failure probability is at most `target`.
 
     As for `system_bound`, but the claim's `error` is the margin taken off the confidence.
@@ -87,7 +97,7 @@ class Evidence:
         self, trials: Trials, method: str, seed: int = 0, progress: Progress = no_progress
     ) -> None:
         self.trials, self.method = trials, values.one_of(method, "method", METHODS)
-        seed = values.count(seed, "seed")
+        self._seed = values.count(seed, "seed")
         self._sampled = None
         self._curves: list[Curve]
         if self.method == "classical":
@@ -98,7 +108,7 @@ class Evidence:
             from relnb.evidence.sampling import Sampled
 
             # The naive bound is never below the posterior's, and reaches where no sample does.
-            self._sampled = Sampled(trials, seed, progress)
+            self._sampled = Sampled(trials, self._seed, progress)
             self._curves = [self._sampled, Naive(trials)]
         else:
             write_offs = trials.write_offs(trials.passes == 0)
@@ -113,14 +123,14 @@ class Evidence:
             for curve in self._curves
         )
 
-    def claim_at(self, level: float) -> Claim:
-        bounds = {id(curve): curve.bound(level) for curve in self._curves}
-        curve = min(self._curves, key=lambda curve: bounds[id(curve)])
-        bound = bounds[id(curve)]
+    def claim_at(self, level: float) -> SystemClaim:
+        bounds = [curve.bound(level) for curve in self._curves]
+        bound = min(bounds)
+        curve = self._curves[bounds.index(bound)]
         error = max(0.0, bound - self._sampled.best_bound(level)) if self._sampled else 0.0
-        return Claim(bound, level, self.method, self._assumptions(curve), error)
+        return self._claim(bound, level, self._assumptions(curve), error, for_target=False)
 
-    def claim_for(self, target: float) -> Claim:
+    def claim_for(self, target: float) -> SystemClaim:
         levels = [1.0 if target == 1 else curve.confidence(target) for curve in self._curves]
         level = max(levels)
         error = max(0.0, self._sampled.best_confidence(target) - level) if self._sampled else 0.0
@@ -128,7 +138,21 @@ class Evidence:
         if self.method == "classical" and level == 0 and self.trials.failures.any():
             least = f"{LEAST_LEVEL_WITH_FAILURES:.0%}"
             assumptions += (f"With failures, a confidence up to {least} is reported as 0.",)
-        return Claim(target, level, self.method, assumptions, error)
+        return self._claim(target, level, assumptions, error, for_target=True)
+
+    def _claim(
+        self, bound: float, level: float, notes: tuple[str, ...], error: float, *, for_target: bool
+    ) -> SystemClaim:
+        return SystemClaim(
+            bound,
+            level,
+            self.method,
+            notes,
+            error,
+            _trials=self.trials,
+            _seed=self._seed,
+            _for_target=for_target,
+        )
 
     def _assumptions(self, curve: Curve) -> tuple[str, ...]:
         structure = self.trials.structure

@@ -7,6 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
+from relnb.evidence.search import least_probability
+
 Floats: TypeAlias = NDArray[np.float64]
 
 
@@ -41,5 +43,15 @@ def beta_bounds(a: Floats, b: Floats, doubt: float | Floats) -> Floats:
         bounds = np.where(b > 0, -np.expm1(np.log(doubt) / b), 1.0)
     a, b, doubt = np.broadcast_arrays(a, b, doubt)
     rest = (a != 1) & (b > 0)
-    bounds[rest] = special.betainccinv(np.nextafter(a[rest], np.inf), b[rest], doubt[rest])
+    a, b, doubt = np.nextafter(a[rest], np.inf), b[rest], doubt[rest]
+    found = special.betainccinv(a, b, doubt)
+    # SciPy's inverse can be percents too low, as at a = 1000 and b = 1e9, so each is checked.
+    less, more = (special.betaincc(a, b, np.minimum(found * (1 + e), 1)) for e in (-1e-12, 1e-12))
+    for wrong in np.flatnonzero(~((more <= doubt) & (doubt <= less))):
+        found[wrong] = _searched(a[wrong], b[wrong], doubt[wrong], found[wrong])
+    bounds[rest] = found
     return bounds
+
+
+def _searched(a: float, b: float, doubt: float, guess: float) -> float:
+    return least_probability(lambda p: bool(special.betaincc(a, b, p) <= doubt), guess)

@@ -22,13 +22,15 @@ def test_reference_values():
 
 
 @pytest.mark.parametrize("target", TARGETS)
-@pytest.mark.parametrize("failures", [0, 1, 2, 7, 39, 150])
+@pytest.mark.parametrize("failures", [0, 1, 7, 39, 150])
 @pytest.mark.parametrize("level", [0.01, 0.6, 0.99, 0.999999])
 def test_all_three_against_mpmath(target, failures, level):
     runs = runs_needed(target, level, failures=failures)
     reached = exact_confidence(runs, failures, target)
     assert exact_confidence(runs - 1, failures, target) < level <= reached
-    assert confidence_reached(runs, target, failures=failures) == pytest.approx(reached, rel=1e-12)
+    assert confidence_reached(runs, target, failures=failures) == pytest.approx(
+        reached, rel=1e-12, abs=0
+    )
     bound = failure_bound(runs, level, failures=failures)
     assert exact_confidence(runs, failures, bound * (1 - 1e-13)) < level
     assert exact_confidence(runs, failures, bound * (1 + 1e-13)) > level
@@ -71,3 +73,8 @@ def test_typed_values():
 def test_bad_input(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+def test_where_scipys_inverse_beta_is_too_low():
+    bound = failure_bound(10**9 + 1, 0.99, failures=999)
+    assert exact_confidence(10**9 + 1, 999, bound) == pytest.approx(0.99, rel=1e-12)

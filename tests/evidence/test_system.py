@@ -71,10 +71,14 @@ def test_table_9_where_the_textbook_formula_fails():
 
 @pytest.mark.parametrize("method", ["posterior", "naive"])
 @pytest.mark.parametrize("text", ["a", "a & a", "choice(0.3: a, 0.7: a & a)"])
-@pytest.mark.parametrize(("runs", "failures"), [(23, 0), (10**9, 2), (5000, 4000), (7, 7), (0, 0)])
+@pytest.mark.parametrize(
+    ("runs", "failures"), [(23, 0), (10**9, 2), (10**9, 999), (5000, 4000), (7, 7), (0, 0)]
+)
 def test_one_component_however_often_named(method, text, runs, failures):
     claim = system_bound(text, {"a": runs}, 0.99, failures={"a": failures}, method=method)
-    assert claim.bound == pytest.approx(failure_bound(runs, 0.99, failures=failures), rel=1e-9)
+    assert claim.bound == pytest.approx(
+        failure_bound(runs, 0.99, failures=failures), rel=1e-9, abs=0
+    )
 
 
 @given(ANY, passes(0, 1, 3, 40, 5000), FAILURES, st.integers(0, 2**32))
@@ -158,6 +162,12 @@ def test_sampling_with_failures_and_idle_components():
     for level, slack in [(0.99, 1.02), (1 - 1e-5, 1.2), (1 - 1e-12, 1.15)]:
         exact = failure_bound(1000, level, failures=3)
         assert exact < system_bound(text, runs, level, failures={"a": 3}).bound < slack * exact
+
+
+def test_sampling_where_scipys_inverse_beta_is_too_low():
+    exact = failure_bound(10**9, 0.99, failures=999)
+    claim = system_bound("a | b", {"a": 10**9, "b": 0}, 0.99, failures={"a": 999})
+    assert exact < claim.bound < 1.002 * exact
 
 
 def test_a_seed_fixes_the_sample():

@@ -1,0 +1,88 @@
+"""A system and its evidence as one text: the structure, and a line for each component.
+
+sensor & (primary | backup)
+sensor: 50,000 runs
+primary: 1,200 runs, 1 failure, cost 3
+"""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from relnb import values
+from relnb.errors import InputError, quote
+from relnb.structure import Structure
+from relnb.structure.language import LONGEST_TEXT
+
+_LONGEST_FIGURES = 400
+_QUOTED = r""""(?:[^"\n]|"")*+"|'(?:[^'\n]|'')*+'"""
+_COMPONENT_LINE = re.compile(
+    rf"""\s*+(?P<name>{_QUOTED}|[^\s&|(),:=#"']++)\s*+[:=](?P<rest>[^#]*)"""
+)
+_NOT_BRACKETS = re.compile(rf"{_QUOTED}|#.*")
+_SEPARATOR = re.compile(r"(?<!\d),|,(?!\d)|;")
+_UNIT = r"(?P<unit>run|failure|cost)s?"
+_NUMBER_FIRST = re.compile(rf"(?P<number>[^a-z].*?) ?{_UNIT}(?: (?P<more>\D*\d.*))?")
+_UNIT_FIRST = re.compile(rf"{_UNIT} ?[=:]? ?(?P<number>.+)")
+
+
+@dataclass(frozen=True)
+class Description:
+    structure: Structure
+    runs: dict[str, int]
+    failures: dict[str, int]
+    costs: dict[str, float]
+
+
+def read_description(text: str) -> Description:
+    """
+    >>> read_description("a | b\\na: 1,200 runs, 1 failure\\nb: 300").runs
+    {'a': 1200, 'b': 300}
+    """
+    if len(text) > LONGEST_TEXT:
+        raise InputError(f"The text has {len(text):,} characters. The limit is {LONGEST_TEXT:,}.")
+    runs: dict[str, int] = {}
+    failures: dict[str, int] = {}
+    costs: dict[str, float] = {}
+    structure_lines, depth = [], 0
+    for number, line in enumerate(re.split(r"\r\n?|\n", text), start=1):
+        # Within brackets, a colon follows a share.
+        match = _COMPONENT_LINE.match(line) if depth <= 0 else None
+        structure_lines.append("" if match else line)  # blank, so that errors keep their line
+        if not match:
+            code = _NOT_BRACKETS.sub("", line)
+            depth += code.count("(") - code.count(")")
+            continue
+        name = _unquoted(match["name"])
+        for unit, figure in _figures(match["rest"], number):
+            place = f"Line {number}: the {unit}{'' if unit == 'cost' else 's'} of {quote(name)}"
+            if name in {"run": runs, "failure": failures, "cost": costs}[unit]:
+                raise InputError(f"{place} is given twice. Keep one.")
+            if unit == "cost":
+                costs[name] = values.positive(figure, place)
+            else:
+                (runs if unit == "run" else failures)[name] = values.count(figure, place)
+    return Description(Structure("\n".join(structure_lines).rstrip()), runs, failures, costs)
+
+
+def _unquoted(name: str) -> str:
+    if name[0] in "\"'":
+        name = name[1:-1].replace(name[0] * 2, name[0])
+    return unicodedata.normalize("NFC", name)
+
+
+def _figures(text: str, line: int) -> Iterator[tuple[str, str]]:
+    """Each unit with its number. A number alone counts runs."""
+    text = " ".join(text.casefold().split())
+    if not text or len(text) > _LONGEST_FIGURES:
+        raise InputError(
+            f"Line {line} has {quote(text) if text else 'nothing'} after the name. "
+            "Write it as: name: 1200 runs, 1 failure, cost 3"
+        )
+    for piece in _SEPARATOR.split(text):
+        rest: str | None = piece.strip()
+        while rest:
+            match = _NUMBER_FIRST.fullmatch(rest) or _UNIT_FIRST.fullmatch(rest)
+            yield (match["unit"], match["number"]) if match else ("run", rest)
+            rest = match.groupdict().get("more") if match else None

@@ -1,0 +1,1 @@
+"""Views of claims, test plans and priors."""

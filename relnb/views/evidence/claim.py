@@ -1,0 +1,28 @@
+"""A claim on its own."""
+
+from relnb.evidence import Claim
+from relnb.views import Bullets, Facts, Heading, Headline, View, formats, view
+
+
+@view.register
+def claim_view(claim: Claim) -> View:
+    facts = {
+        "Bound on the failure probability": formats.upper(claim.bound),
+        "Confidence": formats.confidence(claim.confidence),
+        "Method": claim.method,
+    }
+    return View(headline(claim), Facts(facts), assumptions(claim))
+
+
+def headline(claim: Claim) -> Headline:
+    if claim.confidence == 0:
+        return Headline(
+            f"The evidence gives no confidence in a bound of {formats.upper(claim.bound)}."
+        )
+    return Headline(formats.claim_sentence(claim.bound, claim.confidence))
+
+
+def assumptions(claim: Claim) -> View | None:
+    if not claim.assumptions:
+        return None
+    return View(Heading(f"The {claim.method} method assumes"), Bullets(claim.assumptions))

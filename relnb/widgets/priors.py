@@ -1,0 +1,84 @@
+"""What a prior does to the number of runs."""
+
+import functools
+
+from relnb import values
+from relnb.errors import InputError, quote
+from relnb.evidence import BetaPrior, Prior, TwoUniformPrior, WorstCasePrior, runs_needed
+from relnb.views import View
+from relnb.views.evidence.priors import prior_view
+from relnb.widgets.calculator import Calculator, Inputs
+from relnb.widgets.fields import ChoiceField, SliderField, confidence_field, log_stops, target_field
+
+_KINDS = {"two uniforms": TwoUniformPrior, "beta": BetaPrior, "worst case": WorstCasePrior}
+_PARAMETERS = {
+    "two uniforms": ("split", "belief", "upper"),
+    "beta": ("a", "b"),
+    "worst case": ("goal", "belief", "floor"),
+}
+_DEFAULTS = {"split": 1e-4, "upper": 1, "goal": 1e-5, "floor": 1e-7, "belief": 0.01, "a": 1, "b": 1}
+_BELIEFS = (0.001, 0.01, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.99)
+
+
+class PriorCalculator(Calculator):
+    """Its result is the number of runs needed under the prior."""
+
+    title = "Priors"
+
+    def __init__(
+        self,
+        prior: Prior | None = None,
+        *,
+        target: float = 1e-4,
+        confidence: float = 0.99,
+        runs: int = 5000,
+        failures: int = 0,
+    ) -> None:
+        prior = TwoUniformPrior(1e-4, 0.01) if prior is None else prior
+        kind = next((name for name, kind in _KINDS.items() if isinstance(prior, kind)), None)
+        if kind is None:
+            raise InputError(f"prior is {quote(prior)}. Give one such as BetaPrior(1, 1).")
+        start = _DEFAULTS | vars(prior)
+        small, any_chance = (
+            log_stops(1e-9, 0.1),
+            functools.partial(values.probability, zero=True, one=True),
+        )
+        super().__init__(
+            kind=ChoiceField("Prior", {name.capitalize(): name for name in _KINDS}, kind),
+            split=SliderField("Split", start["split"], values.probability, small),
+            goal=SliderField("Goal", start["goal"], any_chance, [0, *small]),
+            belief=SliderField("Belief up to there", start["belief"], values.probability, _BELIEFS),
+            upper=SliderField("Upper end", start["upper"], any_chance, log_stops(1e-6, 1)),
+            floor=SliderField("Floor", start["floor"], any_chance, [0, *log_stops(1e-12, 1e-3)]),
+            a=SliderField("a (as if failures)", start["a"], values.positive, log_stops(0.1, 100)),
+            b=SliderField("b (as if successes)", start["b"], values.positive, log_stops(0.1, 1e7)),
+            target=target_field(target),
+            confidence=confidence_field(confidence),
+            runs=SliderField("Runs so far", runs, values.count, [0, *log_stops(10, 1e10)]),
+            failures=SliderField("Failures", failures, values.count, range(21)),
+        )
+
+    def arrange(self) -> None:
+        for name in _DEFAULTS:
+            self.fields[name].shown = name in _PARAMETERS[self.fields["kind"].read()]
+
+    def compute(self, inputs: Inputs) -> int:
+        return runs_needed(
+            inputs["target"],
+            inputs["confidence"],
+            failures=inputs["failures"],
+            prior=_prior(inputs),
+        )
+
+    def present(self, result: int, inputs: Inputs) -> View:
+        given = {name: inputs[name] for name in ("target", "confidence", "runs", "failures")}
+        return prior_view(_prior(inputs), **given)
+
+    def call(self, inputs: Inputs) -> str:
+        given = f"{inputs['target']}, {inputs['confidence']}, failures={inputs['failures']}"
+        return f"prior = relnb.{_prior(inputs)!r}\nrelnb.runs_needed({given}, prior=prior)"
+
+
+def _prior(inputs: Inputs) -> Prior:
+    prior: Prior = _KINDS[inputs["kind"]](*(inputs[name] for name in _PARAMETERS[inputs["kind"]]))
+    return prior
