@@ -109,7 +109,8 @@ class Clock:
     @staticmethod
     def _mostly(sample: pa.Array, pattern: str) -> bool:
         is_text = pa.types.is_string(sample.type)
-        return is_text and 2 * flags(pc.match_substring_regex(sample, pattern)).sum() > len(sample)
+        fitting = flags(pc.match_substring_regex(sample, pattern)).sum() if is_text else 0
+        return bool(2 * fitting > len(sample))
 
     def _find_unit(self, sample: pa.Array, given: str | None, stated: str) -> tuple[str, str]:
         assert self.numbers

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -136,7 +136,7 @@ def _measurement(source: Source) -> Iterator[Any]:
         raise InputError("MDF files need asammdf. Run: pip install 'relnb[mdf]'") from None
     with source.open() as (stream, _):
         try:
-            with MDF(stream) as mdf:
+            with MDF(cast(Any, stream)) as mdf:
                 yield mdf
         except Exception as error:  # asammdf lets its parsers' errors through
             raise damaged(error) from error

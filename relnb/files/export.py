@@ -1,5 +1,6 @@
 """Tables written so that a spreadsheet shows users' text as text, and never runs it."""
 
+import math
 import os
 import re
 from collections.abc import Iterator, Mapping
@@ -50,7 +51,7 @@ def write_excel(
             raise InputError(f"{len(table):,} rows are more than a sheet holds. Save them as CSV.")
         table = _flat(table)
         sheet = book.create_sheet(re.sub(r"[\\/*?:\[\]]", " ", title)[:31])
-        for row in (table.columns, *table.itertuples(index=False)):
+        for row in [list(table.columns), *map(list, table.itertuples(index=False))]:
             sheet.append([_cell(value) for value in row])
         for at, cells in enumerate(sheet.columns, 1):
             for cell in cells:
@@ -78,7 +79,7 @@ def _cell(value: Any) -> Any:
         return None
     if pd.api.types.is_bool(value):
         return bool(value)
-    if pd.api.types.is_integer(value) or (pd.api.types.is_float(value) and abs(value) < 1e308):
+    if pd.api.types.is_integer(value) or (pd.api.types.is_float(value) and math.isfinite(value)):
         return value
     return _CONTROL.sub("\ufffd", str(value))
 

@@ -1,6 +1,7 @@
 """Whole files as DataFrames."""
 
 import warnings
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +11,7 @@ import pyarrow.compute as pc
 
 from relnb import values
 from relnb.errors import InputError
-from relnb.files.cells import EITHER_WAY, NO_SAMPLE, Floats, Numbers, as_text, without
+from relnb.files.cells import EITHER_WAY, NO_SAMPLE, Floats, Numbers, as_text
 from relnb.files.clock import Clock
 from relnb.files.export import ESCAPED
 from relnb.files.formats import open_table
@@ -54,17 +55,23 @@ def preview_log(
 
 
 def read_table(
-    source: OneSource, *, sheet: str | int | None = None, encoding: str | None = None
+    source: OneSource,
+    *,
+    sheet: str | int | None = None,
+    encoding: str | None = None,
+    text: bool = False,
+    expected: Sequence[str] = (),
 ) -> pd.DataFrame:
     """A small table, however it was saved. Columns of numbers become numbers.
 
     A column stays text if it holds a number such as "1,500" and nothing shows the decimal mark.
+    With `text`, all do. `expected` column names help to find the right sheet and header.
 
     >>> from relnb.files import NamedBytes
     >>> read_table(NamedBytes("cells.csv", b"Cell;Weight\\nfile;1,25\\n")).to_dict("records")
     [{'Cell': 'file', 'Weight': 1.25}]
     """
-    request = Request(sheet, encoding, log=False)
+    request = Request(sheet, encoding, tuple(expected), log=False, typed=not text)
     return _without_total(_read_and_warn(one_source(source), request, LARGEST_TABLE))
 
 
@@ -79,7 +86,7 @@ def _without_total(frame: pd.DataFrame) -> pd.DataFrame:
     """A table without a last row that is labelled as its total, and is its total."""
     if len(frame) < 3 or not any(fold(cell).rstrip(":") in _TOTALS for cell in frame.iloc[-1]):
         return frame
-    numbers = frame.select_dtypes("number")
+    numbers = frame.apply(pd.to_numeric, errors="coerce")
     sums = numbers.iloc[-1].dropna()
     if sums.empty or not np.allclose(numbers.iloc[:-1].sum()[sums.index], sums):
         return frame
@@ -104,7 +111,7 @@ def _read(source: Source, request: Request, largest: int, most: int | None = Non
             blocks.append(rows.columns)
             size += sum(cells.nbytes for cells in rows.columns)
             count += len(rows.columns[0])
-            if size > largest:
+            if size > 4 * largest:  # a packed file, for a cell takes little more room than its text
                 raise too_large
             if most and count >= most:
                 break
@@ -130,7 +137,11 @@ def _read(source: Source, request: Request, largest: int, most: int | None = Non
 def _joined(parts: tuple[pa.Array, ...]) -> pa.Array:
     mixed = len({part.type for part in parts}) > 1
     cells = pa.concat_arrays([as_text(part) if mixed else part for part in parts])
-    return without(cells, [""]) if pa.types.is_string(cells.type) else cells
+    if not pa.types.is_string(cells.type):
+        return cells
+    cells = pc.utf8_trim_whitespace(cells)
+    blank = pc.equal(cells, "")
+    return pc.if_else(blank, None, cells) if pc.any(blank).as_py() else cells
 
 
 def _filled(columns: list[pa.Array]) -> list[pa.Array]:
@@ -144,6 +155,8 @@ def _filled(columns: list[pa.Array]) -> list[pa.Array]:
 
 
 def _typed(cells: pa.Array, mark: str | None, request: Request) -> pa.Array:
+    if not request.typed:
+        return as_text(cells)
     if not pa.types.is_string(cells.type):
         return cells
     # Labels such as 007 and 0x218 are not quantities.

@@ -84,7 +84,7 @@ def _array(text: Text) -> Iterator[tuple[_Records, float]]:
 def _flat(record: Any, prefix: str = "") -> dict[str, str]:
     if not isinstance(record, dict):
         raise ValueError(f"{quote(record)} is no object")
-    flat = {}
+    flat: dict[str, str] = {}
     for key, value in record.items():
         if isinstance(value, dict):
             flat |= _flat(value, f"{prefix}{key}.")

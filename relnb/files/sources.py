@@ -65,7 +65,7 @@ class Source:
                 archive = stack.enter_context(zipfile.ZipFile(stream))
                 try:
                     stream = stack.enter_context(archive.open(self.member))
-                except RuntimeError as error:  # a password, or a rare compression
+                except (RuntimeError, ValueError) as error:  # a password, or a bad index
                     raise InputError("It cannot be unpacked here. Unpack it first.") from error
             yield stream
 

@@ -22,6 +22,8 @@ class Request:
     """Names that help to find the header, the sheet and the code page."""
     log: bool = True
     """A log's short last line was cut off. A typed table's is merely short."""
+    typed: bool = True
+    """Whether columns of numbers become numbers."""
     peek: bool = False
     """Only the first rows are wanted."""
 

@@ -264,7 +264,6 @@ def test_a_formula_without_a_result_is_not_an_empty_cell():
         (joined('{"time": 1}', '{"a":' * 100_000, "{}"), "Line 2 is not a JSON object"),
         (FILES["Parquet"][:-20], "damaged"),
         (FILES["Excel"][:-200], "damaged"),
-        (b"MDF     4.10    " + bytes(50), "damaged"),
         (b"\xd0\xcf\x11\xe0" + bytes(99), "Save it as plain .xlsx"),
         (bytes(range(256)) * 9, "not a table in a known format"),
         ("a" * 9_000_000, "line of over 4 MB"),

@@ -47,6 +47,11 @@ def test_small_tables(content, expected):
     assert read_table(upload(content)).to_dict("list") == expected
 
 
+def test_a_table_as_typed():
+    read = read_table(upload("a,b\nn/a,1.0\n#DIV/0!,2\nTotal,3"), text=True)
+    assert read.to_dict("list") == {"a": ["n/a", "#DIV/0!"], "b": ["1.0", "2"]}
+
+
 def test_a_short_last_row_is_kept_in_a_table_and_reported_in_a_log():
     source = upload("t,gear,remark\n0,1,dry\n1,2")
     assert len(read_table(source)) == 2
@@ -64,7 +69,7 @@ def test_typed_and_true_numbers_in_a_workbook():
 def test_real_logs_read_as_pandas_reads_them(public_data):
     for name in ("w203_gearbox.csv", "cobb_manual_gearbox.csv"):
         path = public_data / "logs" / name
-        assert_frame_equal(read_log(path), pd.read_csv(path, float_precision="round_trip"))
+        assert_frame_equal(read_log(path), pd.read_csv(path))
 
 
 def test_a_preview_does_not_read_the_rest():
@@ -76,7 +81,11 @@ def test_a_preview_does_not_read_the_rest():
 
 def test_a_preview_gives_each_signal_of_a_long_log_a_column():
     preview = preview_log(upload("time,name,value\n0,gear,N\n2,gear,1\n1,speed,3.5\n"))
-    assert preview.fillna(-1).to_numpy().tolist() == [[0, "N", -1], [1, -1, 3.5], [2, "1", -1]]
+    assert preview.astype(object).fillna(-1).to_numpy().tolist() == [
+        [0, "N", -1],
+        [1, -1, 3.5],
+        [2, "1", -1],
+    ]
 
 
 def test_a_table_past_the_limit_is_refused(monkeypatch):

@@ -1,7 +1,7 @@
 """Everything that says how to read a log and judge its demands."""
 
 import datetime
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import MISSING, dataclass, fields
 from typing import Any, Self
 
@@ -62,7 +62,7 @@ class LogOptions:
             "superseded_fails": _switch(self.superseded_fails, "superseded_fails"),
             "skip_broken": _switch(self.skip_broken, "skip_broken"),
         }
-        optional = {
+        optional: dict[str, Callable[[Any], object]] = {
             "commanded": lambda name: _column(name, "commanded"),
             "time_limit": lambda limit: _seconds(limit, "time_limit", zero=False),
             "time_unit": unit_name,

@@ -102,5 +102,5 @@ def judge(facts: Floats, limit: float | None, superseded_fails: bool) -> NDArray
 
 def durations(facts: Floats) -> Floats:
     """Seconds until the command was reached, even if late; NaN if it never was."""
-    seconds = facts[REACHED] - facts[START]
+    seconds: Floats = facts[REACHED] - facts[START]
     return np.where(np.abs(facts[START]) < 1e6, seconds.round(9), seconds.round(6))
