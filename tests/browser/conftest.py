@@ -28,6 +28,8 @@ def lab(browser, server):
     for entry in server.root.iterdir():
         shutil.rmtree(entry) if entry.is_dir() else entry.unlink()
     lab = Lab(browser, server).visit()
+    # The launcher takes the focus when it opens, which would close a menu or the palette.
+    lab.page.wait_for_function("document.activeElement.closest('.jp-Launcher')")
     yield lab
     problems = list(lab.problems)
     lab.close()

@@ -5,6 +5,7 @@ import re
 import shutil
 from urllib.parse import quote
 
+import nbformat
 from playwright.sync_api import expect, sync_playwright
 
 from tests.browser.servers import PATIENCE_SECONDS
@@ -86,6 +87,14 @@ class Lab(WatchedPage):
     def open(self, path):
         self.command("docmanager:open", path=path)
         self.wait_for_notebook(path)
+
+    def open_new(self, *sources):
+        """Open a notebook of these code cells, without running them."""
+        kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
+        cells = [nbformat.v4.new_code_cell(source) for source in sources]
+        notebook = nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": kernel})
+        nbformat.write(notebook, self.server.root / "new.ipynb")
+        self.open("new.ipynb")
 
     def wait_for_notebook(self, path=None):
         """Wait until a notebook is in front and its kernel is ready."""

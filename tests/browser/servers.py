@@ -11,7 +11,8 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
-PATIENCE_SECONDS = 180  # only a failing test waits this long
+# Only a failing test waits this long.
+PATIENCE_SECONDS = int(os.environ.get("RELNB_BROWSER_PATIENCE", "180"))
 
 LAB_SETTINGS = {
     "@jupyterlab/apputils-extension:notification": {"checkForUpdates": False, "fetchNews": "false"},
@@ -25,7 +26,6 @@ LAB_ARGUMENTS = [
     "--ServerApp.ip=127.0.0.1",
     "--ServerApp.allow_root=True",
     "--ServerApp.port_retries=0",
-    "--ServerApp.jpserver_extensions=jupyter_lsp=False",
     "--LabApp.news_url=",
     "--LabApp.extension_manager=readonly",
     "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
