@@ -27,9 +27,11 @@ def page(title: str, content: View) -> str:
 
 def write_page(path: str | os.PathLike[str], title: str, content: View) -> Path:
     """Write `content` as a report, and return its path."""
-    path, text = Path(path).expanduser(), page(title, content)
+    path = Path(path).expanduser()
+    if path.suffix.lower() not in (".html", ".htm"):  # so that a slip cannot overwrite a log
+        raise InputError(f"The report is to be {str(path)!r}. Give a name that ends in .html.")
     try:
-        path.write_text(text, encoding="utf-8", errors="replace")
+        path.write_text(page(title, content), encoding="utf-8", errors="replace")
     except OSError as error:
         raise InputError(
             f"The report cannot be written to {str(path)!r}: {error.strerror}. "

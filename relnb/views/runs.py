@@ -40,7 +40,7 @@ def runs_view(
     facts = {
         "Runs": runs,
         "Failures": failures,
-        "Bound on the failure probability": formats.upper(target),
+        "Bound on the failure probability": formats.upper(target, 7),
         "Confidence": formats.confidence(confidence),
     }
     if unknown == "confidence":

@@ -2,7 +2,7 @@
 
 import contextlib
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, ClassVar
 
 import ipywidgets
@@ -46,6 +46,7 @@ class Calculator(ipywidgets.VBox):  # type: ignore[misc]
         self._status = ipywidgets.HTML()
         self._output = ipywidgets.VBox()
         self._view = View()
+        self._said: View | None = None
         self._paused = False
         header = f"<style>{STYLE}{_WIDGET_STYLE}</style>{View(Heading(self.title)).html()}"
         super().__init__([ipywidgets.HTML(header), self.controls, self._status, self._output])
@@ -100,7 +101,7 @@ class Calculator(ipywidgets.VBox):  # type: ignore[misc]
     def reporting(self) -> Iterator[None]:
         """Do work with a progress bar, and show its bad input or interruption as a message."""
         self.progress = throttled(lambda *state: setattr(self._status, "value", bar_html(*state)))
-        self.error = None
+        self.error = self._said = None
         try:
             yield
         except InputError as error:
@@ -112,18 +113,38 @@ class Calculator(ipywidgets.VBox):  # type: ignore[misc]
             self.error = f"This is a bug in relnb: {error!r}"
             raise
         finally:
-            self._status.value = self._error_view().html() if self.error else ""
+            status = self._error_view() if self.error else self._said
+            self._status.value = status.html() if status else ""
 
     def say(self, message: str) -> None:
         """Confirm an action, such as saving, until the next change."""
-        self._status.value = View(Notice(message, "good")).html()
+        self._said = View(Notice(message, "good"))
+        self._status.value = self._said.html()
+
+    def buttons(self, actions: dict[str, Callable[[], None]]) -> Any:
+        """A row of buttons, by label. Their bad input shows as the calculator's error."""
+
+        def button(label: str, action: Callable[[], None]) -> Any:
+            def click(_: object) -> None:
+                with self.paused(), self.reporting():
+                    action()
+
+            control = ipywidgets.Button(description=label, layout={"width": "auto"})
+            control.on_click(click)
+            return control
+
+        row = [button(label, action) for label, action in actions.items()]
+        return ipywidgets.HBox(row, layout={"margin": "4px 0 4px 158px", "flex_flow": "wrap"})
+
+    def inputs(self) -> Inputs:
+        return {name: field.read() for name, field in self.fields.items() if field.shown}
 
     def refresh(self) -> None:
         if self._paused:
             return
         with self.paused(), self.reporting():
             self.arrange()
-            inputs = {name: field.read() for name, field in self.fields.items() if field.shown}
+            inputs = self.inputs()
             result = self.compute(inputs)
             content, code = self.present(result, inputs), self.call(inputs)
             self.result, self.code = result, code

@@ -7,7 +7,7 @@ from typing import Any
 import ipywidgets
 
 from relnb import values
-from relnb.errors import InputError
+from relnb.errors import InputError, quote, suggestion
 
 Reader = Callable[[Any, str], Any]
 """Turns typed text into a value, given the field's label: see `relnb.values`."""
@@ -172,6 +172,36 @@ class ChoiceField(Field):
         offered = [option for _, option in self.control.options]
         if offered:
             self.control.index = offered.index(value) if value in offered else 0
+
+    def write(self, value: Any) -> None:
+        offered = [option for _, option in self.control.options]
+        if value not in offered:
+            label, remedy = self.control.description, suggestion(value, offered)
+            raise InputError(f"{label} is {quote(value)}, which is not on offer. {remedy}")
+        self.control.value = value
+
+
+class SeveralField(Field):
+    """Any number of several options."""
+
+    def __init__(self, label: str) -> None:
+        hint = ipywidgets.Label("Ctrl or ⌘ picks several", layout={"margin": "2px 10px"})
+        box = ipywidgets.SelectMultiple(
+            description=label, rows=4, style=_LABEL, layout={"width": "420px"}
+        )
+        super().__init__(box, hint)
+
+    def set_options(self, options: Sequence[str], value: Iterable[str] = ()) -> None:
+        self.control.options = list(options)
+        self.write(value)
+
+    def read(self) -> list[str]:
+        return list(self.control.value)
+
+    def write(self, value: Any) -> None:
+        chosen = [value] if isinstance(value, str) else value
+        label, options = self.control.description, self.control.options
+        self.control.value = [values.one_of(option, label, options) for option in chosen]
 
 
 class CheckField(Field):

@@ -1,0 +1,131 @@
+"""The `relnb` command. It exits with 0; with 1 if a given target is missed; with 2 on bad input."""
+
+import io
+import json
+import sys
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from relnb import values
+from relnb._version import __version__
+from relnb.errors import InputError
+from relnb.magics import assess
+from relnb.magics.options import Option, help_text, parse
+
+if TYPE_CHECKING:
+    from relnb.operation.assessment import Assessment
+
+_ASSESS_OPTIONS = (*assess.OPTIONS, Option("--json", "", "print the result as JSON"))
+_ANSWERS_OPTIONS = (Option("words", "LESSON SEED", "a lesson, then the seeds", required=True),)
+_LAB_OPTIONS = (
+    Option("folder", "FOLDER", "where your copies go; options after it go to JupyterLab"),
+)
+
+
+def _lab(words: list[str]) -> int:
+    from relnb.course.copies import launch_lab
+
+    folder = words.pop(0) if words and not words[0].startswith("-") else None
+    launch_lab(folder, words)
+    return 0
+
+
+def _assess(words: list[str]) -> int:
+    options = parse("relnb assess", _ASSESS_OPTIONS, words)
+    as_json = options.pop("json", False)
+    assessment = assess.run_assessment(options)
+    if as_json:
+        print(json.dumps(_as_json(assessment), indent=2))
+    else:
+        from relnb.views.operation.assessment.summary import summary
+
+        print(summary(assessment).text())
+    return 1 if assessment.target_met is False else 0
+
+
+def _as_json(assessment: "Assessment") -> dict[str, Any]:
+    return {
+        "demands": len(assessment.demands),
+        "outcomes": assessment.outcomes,
+        "runs": assessment.runs,
+        "failures": assessment.failures,
+        "confidence": assessment.confidence,
+        "bound": assessment.claim.bound if assessment.claim else None,
+        "obstacle": assessment.obstacle,
+        "target": assessment.target,
+        "runs_missing": assessment.runs_missing,
+        "assumptions": {name: found._asdict() for name, found in assessment.assumptions.items()},
+        "left_out": assessment.extraction.left_out,
+        "skipped": dict(assessment.extraction.skipped),
+        "warnings": assessment.extraction.warnings,
+        "notes": assessment.extraction.notes,
+    }
+
+
+def _answers(words: list[str]) -> int:
+    from relnb.course import answer_key
+    from relnb.views import Table
+
+    lesson, *seeds = parse("relnb answers", _ANSWERS_OPTIONS, words)["words"]
+    key = answer_key(lesson, seeds or ["0"])
+    print(Table(key, most_rows=len(key)).text())
+    return 0
+
+
+class _Command(NamedTuple):
+    run: Callable[[list[str]], int]
+    summary: str
+    options: Sequence[Option]
+    example: str
+
+
+_COMMANDS = {
+    "lab": _Command(
+        _lab,
+        "Open the course in JupyterLab. It is copied to your folder, and your edits are kept.",
+        _LAB_OPTIONS,
+        "relnb lab my-course --port 8899",
+    ),
+    "assess": _Command(
+        _assess,
+        assess.SUMMARY,
+        _ASSESS_OPTIONS,
+        "relnb assess drive.csv --time time --commanded target --actual gear --time-limit 2.5",
+    ),
+    "answers": _Command(
+        _answers,
+        "Print the answers to a lesson's exercises, for each seed.",
+        _ANSWERS_OPTIONS,
+        "relnb answers the-gearbox 1001 1002 1003",
+    ),
+}
+
+
+def _dispatch(words: list[str]) -> int:
+    if words[:1] == ["--version"]:
+        print(f"relnb {__version__}")
+    elif not words or words[0] in ("--help", "-h"):
+        print("usage: relnb COMMAND [--help]\n")
+        print("\n".join(f"  {name:9}{command.summary}" for name, command in _COMMANDS.items()))
+    else:
+        name = values.one_of(words[0], "The command", _COMMANDS)
+        command = _COMMANDS[name]
+        if not {"--help", "-h"} & set(words):
+            return command.run(words[1:])
+        print(help_text(f"relnb {name}", command.summary, command.options, command.example))
+    return 0
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a Windows code page lacks ✓ and →
+    try:
+        return _dispatch(list(sys.argv[1:] if arguments is None else arguments))
+    except InputError as error:
+        print(f"relnb: {error}", file=sys.stderr)
+        return 2
+    except BrokenPipeError:  # as after `| head`
+        return 141
+    except KeyboardInterrupt:
+        print("relnb: Interrupted.", file=sys.stderr)
+        return 130

@@ -1,0 +1,161 @@
+"""The signals with their demands, durations against the limit, and what each step leaves."""
+
+from dataclasses import fields
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from relnb.errors import InputError
+from relnb.operation.assessment import Assessment
+from relnb.operation.demands import read_signals
+from relnb.operation.profile.pairs import state_order
+from relnb.views import Block, Chart, Notice, formats
+from relnb.views.charts import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, WIDTH, layout, named
+
+if TYPE_CHECKING:
+    import altair as alt
+
+_DEMANDS_DRAWN = 12
+_BINS = 30
+_OUTCOME_MARKS = {
+    "ok": (GREEN, "circle"),
+    "failed": (RED, "cross"),
+    "superseded": (PURPLE, "triangle-right"),
+    "cut_off": (GREY, "square"),
+    "unverified": (GREY, "diamond"),
+}
+
+
+def signals_chart(assessment: Assessment, first: int = 0) -> Block:
+    """The commanded and actual states around a dozen demands, from the one numbered `first`."""
+    demands = assessment.demands.iloc[first : first + _DEMANDS_DRAWN]
+    recording = str(demands["recording"].iloc[0])
+    demands = demands[demands["recording"] == recording]
+    start, stop = demands["time"].min(), (demands["time"] + demands["duration"].fillna(0)).max()
+    margin = max(0.06 * (stop - start), 1.0)
+    options = assessment.extraction.options
+    try:
+        signals = read_signals(
+            assessment.source,
+            recording=recording,
+            start=start - margin,
+            stop=stop + margin,
+            rows=400,
+            **{field.name: getattr(options, field.name) for field in fields(options)},
+        )
+    except InputError as error:
+        return Notice(f"The signals cannot be drawn, as the log cannot be read again. {error}")
+    lines = signals.melt("time", var_name="signal", value_name="state").dropna()
+    marks = demands[["time", "to_state", "outcome"]].rename(columns={"to_state": "state"})
+    states = tuple(sorted({*lines["state"], *marks["state"]}, key=_height, reverse=True))
+    outcomes = tuple(outcome for outcome in _OUTCOME_MARKS if outcome in set(marks["outcome"]))
+    # Clock times are too large to read, or to survive the rounding of chart data.
+    origin = float(start) if abs(start) >= 1e5 else 0.0
+    axis = "Seconds from the first demand drawn" if origin else "Time (s)"
+    span = f"{first + 1:,} to {first + len(demands):,} of {len(assessment.demands):,}"
+    return _signals(states, outcomes, axis).fill(
+        f"The signals around demands {span}" if len(demands) > 1 else "The signals and the demand",
+        lines=lines.assign(time=lines["time"] - origin),
+        marks=marks.assign(time=marks["time"] - origin),
+    )
+
+
+def durations_chart(assessment: Assessment) -> Chart | None:
+    """How long the commands took to be met, if any was."""
+    durations = assessment.demands["duration"].dropna().to_numpy()
+    if not len(durations):
+        return None
+    limit = assessment.extraction.options.time_limit
+    # Bins close on the right and meet at the limit, so that none mixes in-time and late.
+    longest = max(float(durations.max()), limit or 0) or 1.0
+    width = limit / np.ceil(limit / longest * _BINS) if limit else longest / _BINS
+    bins = np.maximum(np.ceil(durations / width - 1e-6), 1)
+    bins = np.minimum(bins, 2 * _BINS)
+    rows = [
+        {"from": (end - 1) * width, "to": end * width, "demands": count}
+        | {"late": bool(limit and end * width > limit * (1 + 1e-9))}
+        for end, count in zip(*np.unique(bins, return_counts=True), strict=True)
+    ]
+    remarks = []
+    if beyond := int((durations > 2 * _BINS * width).sum()):
+        remarks.append(f"{beyond:,} longer, in the last bar")
+    if never := len(assessment.demands) - len(durations):
+        remarks.append(f"{never:,} never met")
+    return _durations().fill(
+        "Time to meet the command" + (f" ({'; '.join(remarks)})" if remarks else ""),
+        bins=rows,
+        limit=[{"from": limit, "label": f"limit {formats.significant(limit)} s"}] if limit else [],
+    )
+
+
+def steps_chart(assessment: Assessment) -> Chart:
+    rows = [
+        {"step": step, "demands": count, "label": formats.whole(count)}
+        for step, count in assessment.steps.items()
+    ]
+    return _steps(len(rows)).fill("Demands left after each step", steps=rows)
+
+
+def _height(state: str) -> tuple[Any, ...]:
+    """Named states, such as neutral, go below the numbered ones."""
+    is_name, number, name = state_order(state)
+    return -is_name, number, [-ord(letter) for letter in name[:1]], name
+
+
+@layout
+def _signals(states: tuple[str, ...], outcomes: tuple[str, ...], axis: str) -> "alt.LayerChart":
+    import altair as alt
+
+    x = alt.X("time:Q", title=axis).scale(zero=False, nice=False)
+    y = alt.Y("state:N", title="State").scale(domain=list(states)).axis(grid=True, labelLimit=80)
+    signals = ["actual", "commanded"]
+    lines = (
+        named("lines")
+        .mark_line(interpolate="step-after")
+        .encode(
+            x,
+            y,
+            alt.Stroke("signal:N", title=None).scale(domain=signals, range=[BLUE, ORANGE]),
+            alt.StrokeDash("signal:N", title=None).scale(domain=signals, range=[[1, 0], [4, 3]]),
+        )
+    )
+    colours, shapes = zip(*(_OUTCOME_MARKS[outcome] for outcome in outcomes), strict=True)
+    marks = (
+        named("marks")
+        .mark_point(size=70, opacity=1, strokeWidth=0)
+        .encode(
+            x,
+            y,
+            alt.Fill("outcome:N", title=None).scale(domain=list(outcomes), range=list(colours)),
+            alt.Shape("outcome:N", title=None).scale(domain=list(outcomes), range=list(shapes)),
+            tooltip=["time:Q", "state:N", "outcome:N"],
+        )
+    )
+    height = min(max(18 * len(states), 90), 280)
+    return alt.LayerChart(layer=[lines, marks]).properties(width=WIDTH, height=height)
+
+
+@layout
+def _durations() -> "alt.LayerChart":
+    import altair as alt
+
+    x = alt.X("from:Q", title="Duration (s)").scale(zero=True)
+    colour = alt.Color("late:N", legend=None).scale(domain=[False, True], range=[BLUE, RED])
+    count = alt.Y("demands:Q", title="Demands").axis(tickMinStep=1)
+    bars = named("bins").mark_rect().encode(x, count, colour, x2="to:Q", y2=alt.datum(0))
+    limit = named("limit").encode(x)
+    rule = limit.mark_rule(strokeDash=[5, 3], size=2)
+    label = limit.mark_text(align="right", dx=-5, y=8).encode(text="label:N")
+    return alt.LayerChart(layer=[bars, rule, label]).properties(width=WIDTH, height=160)
+
+
+@layout
+def _steps(steps: int) -> "alt.LayerChart":
+    import altair as alt
+
+    base = named("steps").encode(
+        alt.X("demands:Q", axis=None), alt.Y("step:N", title=None, sort=None).axis(ticks=False)
+    )
+    labels = base.mark_text(align="left", dx=4).encode(text="label:N")
+    chart = alt.LayerChart(layer=[base.mark_bar(), labels])
+    return chart.properties(width=WIDTH - 130, height=26 * steps)

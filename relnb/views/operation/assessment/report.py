@@ -1,0 +1,146 @@
+"""An assessment in the eight steps of the method, for the wizard and the HTML report."""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+
+import pandas as pd
+
+from relnb._version import __version__
+from relnb.operation.assessment import Assessment
+from relnb.results import Progress, no_progress
+from relnb.views import Facts, Heading, Notice, Paragraph, Table, View, formats, view, write_page
+from relnb.views.operation.assessment import summary
+from relnb.views.operation.assessment.charts import durations_chart, signals_chart, steps_chart
+from relnb.views.runs import bound_chart
+
+_PAIRS_FITTED = 3
+_ROWS_SHOWN = 8
+_FAILURES_LISTED = 50
+
+
+def write_report(
+    assessment: Assessment, path: str | os.PathLike[str], *, progress: Progress = no_progress
+) -> Path:
+    """Write a self-contained HTML report: the claim, the eight steps, inputs and settings."""
+    parts = [summary.claim_view(assessment)]
+    for done, (title, step) in enumerate(STEPS.items()):
+        progress("Writing the report", done, len(STEPS))
+        parts.append(View(Heading(title), step(assessment)))
+    return write_page(path, "Reliability assessment", View(*parts, _settings(assessment)))
+
+
+def _scope(assessment: Assessment) -> View:
+    options, recordings = assessment.extraction.options, assessment.extraction.recordings
+    task = f"brings {options.actual} to the state in {options.commanded}"
+    table = pd.DataFrame(recordings)
+    return View(
+        Paragraph(
+            f"The claim is about the function that "
+            f"{task if options.commanded else f'changes {options.actual}'}, and not about "
+            "whatever chooses the commands."
+        ),
+        Table(table, "Recordings", {"seconds": formats.significant}, most_rows=len(table)),
+        *(Notice(note, "note") for note in assessment.extraction.notes),
+    )
+
+
+def _memoryless(assessment: Assessment) -> View:
+    warmup, left_out = assessment.extraction.options.warmup, assessment.extraction.left_out
+    dropped = formats.counted(left_out["warm-up"], "demand")
+    return View(
+        Paragraph(
+            f"A warm-up of {warmup:g} s, with {dropped} in all, was left out of each recording."
+            if warmup
+            else "No warm-up was left out. Give one if the system calibrates itself as it starts."
+        ),
+        Paragraph("Each demand is taken to start afresh. None spans two recordings."),
+    )
+
+
+def _structure(assessment: Assessment) -> View:
+    inputs = ", ".join(["its starting state", "its goal", *assessment.profile.parameters])
+    return View(
+        Paragraph(f"A run is described by: {inputs}."),
+        signals_chart(assessment),
+        _demands_table(assessment.demands, "The demands", _ROWS_SHOWN),
+    )
+
+
+def _profile(assessment: Assessment) -> View:
+    profile = assessment.profile
+    fits = [
+        (*pair, name, fit.family, fit.reason)
+        for pair in list(profile.shares)[:_PAIRS_FITTED]
+        for name in profile.numeric_parameters
+        if profile.observed(*pair)[name].count() and (fit := profile.fit(*pair, name))
+    ]
+    table = pd.DataFrame(fits, columns=["from", "to", "parameter", "distribution", "why"])
+    return View(view(profile), Table(table, "The commonest pairs' parameters") if fits else None)
+
+
+def _filtering(assessment: Assessment) -> View:
+    if assessment.selection is None:
+        return View(Notice(assessment.unmet_limit or "", "error"))
+    return view(assessment.selection)
+
+
+def _validation(assessment: Assessment) -> View:
+    failed = assessment.demands[assessment.demands["outcome"] == "failed"]
+    return View(
+        summary.outcomes_table(assessment),
+        durations_chart(assessment),
+        _demands_table(failed, "The failed demands", _FAILURES_LISTED) if len(failed) else None,
+    )
+
+
+def _claim(assessment: Assessment) -> View:
+    return View(steps_chart(assessment), summary.assumptions_table(assessment))
+
+
+def _more_tests(assessment: Assessment) -> View:
+    if assessment.target is None:
+        return View(Paragraph("Give a target to see how many more runs it needs."))
+    needed = assessment.runs + (assessment.runs_missing or 0)
+    return View(
+        summary.target_notice(assessment),
+        bound_chart(needed, assessment.confidence, failures=assessment.failures),
+        None
+        if assessment.target_met
+        else Paragraph(
+            "Draw the missing cases from the profile with test_cases(), run them, and add "
+            "their outcomes with with_tests()."
+        ),
+    )
+
+
+def _demands_table(demands: pd.DataFrame, caption: str, most_rows: int) -> Table:
+    shown = demands.drop(columns="recording") if demands["recording"].nunique() == 1 else demands
+    times = {"time": lambda seconds: formats.significant(seconds, 12)}
+    return Table(shown, caption, times, most_rows=most_rows)
+
+
+def _settings(assessment: Assessment) -> View:
+    filtering = dict(assessment.filtering)
+    limits = ", ".join(f"{name} {limit:g}" for name, limit in filtering.pop("limit").items())
+    claim = {"confidence": assessment.confidence, "target": assessment.target}
+    return View(
+        Heading("Settings"),
+        Facts(
+            assessment.extraction.options.settings()
+            | {name: str(value) for name, value in (claim | filtering).items()}
+            | {"limit": limits, "vouch": assessment.vouched, "relnb version": __version__}
+        ),
+    )
+
+
+STEPS: dict[str, Callable[[Assessment], View]] = {
+    "1. Scope": _scope,
+    "2. Memoryless runs": _memoryless,
+    "3. Structure of a run": _structure,
+    "4. Operational profile": _profile,
+    "5. Filtering": _filtering,
+    "6. Validation": _validation,
+    "7. Assessment": _claim,
+    "8. More tests": _more_tests,
+}

@@ -1,0 +1,151 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import relnb
+from relnb import InputError
+from relnb.files import preview_log, write_csv
+from relnb.operation import truck
+from relnb.operation.assessment import suggest_columns
+from relnb.papers import gearbox
+
+COLUMNS = {"time": "t", "commanded": "want", "actual": "gear"}
+UNIFORM = "The failure probability is about the same everywhere"
+
+
+def log_of(delays, seed=0):
+    """A demand every 10 s, to a random gear, which is met after its delay."""
+    random, rows, gear = np.random.default_rng(seed), [(0, 0, 0, 0)], 0
+    for number, delay in enumerate(delays, 1):
+        new, load = (gear + random.integers(1, 3)) % 3, random.random()
+        rows += [(10 * number, new, gear, load), (10 * number + delay, new, new, load)]
+        gear = new
+    return pd.DataFrame(rows, columns=["t", "want", "gear", "load"])
+
+
+@pytest.fixture(scope="module")
+def drive():
+    return relnb.assess(truck.simulate_drive(1500, seed=2), **truck.SETTINGS, target=1e-3)
+
+
+def test_the_papers_excerpt_holds_its_one_demand():
+    result = relnb.assess(gearbox.excerpt(), time="time", commanded="DG", actual="CG", time_limit=1)
+    assert result.demands[list(gearbox.DEMAND)].to_dict("records") == [gearbox.DEMAND]
+    assert result.claim.bound == pytest.approx(0.99)
+
+
+def test_the_bound_is_clopper_pearson_and_the_missing_runs_are_the_fewest():
+    result = relnb.assess(log_of([1] * 40 + [5] * 2), **COLUMNS, time_limit=2, target=0.05)
+    assert (result.runs, result.failures, result.target_met) == (42, 2, False)
+    assert result.claim.bound == pytest.approx(stats.beta.ppf(0.99, 3, 40))
+    total = result.runs + result.runs_missing
+    assert stats.binom.cdf(2, total, 0.05) <= 0.01 < stats.binom.cdf(2, total - 1, 0.05)
+
+
+@pytest.mark.parametrize(
+    ("columns", "lacking"),
+    [(COLUMNS, "time limit"), ({"time": "t", "actual": "gear"}, "commanded signal")],
+)
+def test_unverified_demands_give_no_claim_unless_vouched_for(columns, lacking):
+    log = log_of([1] * 30)
+    result = relnb.assess(log, **columns, target=0.5)
+    assert (result.claim, result.runs, result.target_met) == (None, 0, False)
+    assert lacking in result.obstacle
+    with pytest.raises(InputError, match="No claim"):
+        result.future_claim(result.profile.shares)
+    vouched = relnb.assess(log, **columns, vouch=True)
+    assert (vouched.runs, vouched.outcomes["unverified"]) == (30, 30)
+    assert vouched.assumptions["No run fails"].state == "cannot tell"
+
+
+def test_vouching_does_not_make_a_run_of_a_command_that_was_never_met():
+    assert relnb.assess(log_of([1] * 5).iloc[:-1], **COLUMNS, vouch=True).runs == 4
+
+
+@pytest.mark.parametrize("method", ["thinning", "genetic", "none"])
+def test_every_failure_counts_selected_or_not(method):
+    fault = truck.Fault({"speed": (50, 200)}, probability=0.3)
+    log = truck.simulate_drive(600, seed=3, faults=[fault])
+    result = relnb.assess(log, **truck.SETTINGS, method=method)
+    selected_ok = (result.selection.demands["outcome"] == "ok").sum()
+    assert result.failures == (result.demands["duration"] > 2).sum() > 10
+    assert result.failures < result.runs <= selected_ok + result.failures
+    assert result.counts["failures"].sum() == result.failures
+    assert result.counts["runs"].sum() <= result.runs
+    assert result.assumptions[UNIFORM].state == "contradicted"
+    assert "speed at least" in result.assumptions[UNIFORM].reason
+    assert (result.thinning_claim is not None) == (method == "genetic")
+
+
+def test_limits_that_cannot_be_met_give_no_claim():
+    log = log_of([1] * 400).assign(load=lambda log: log["t"])
+    result = relnb.assess(log, **COLUMNS, time_limit=2, parameters=["load"])
+    assert result.claim is None
+    assert "'load'" in result.obstacle
+    assert result.assumptions["Runs are chosen independently"].state == "contradicted"
+
+
+def test_bursts_of_failures_contradict_independent_execution_and_scattered_ones_do_not():
+    random = np.random.default_rng(1)
+    delays = np.append(random.uniform(0.5, 1.5, 560), [5] * 40)
+    in_a_burst = relnb.assess(log_of(delays), **COLUMNS, time_limit=2)
+    scattered = relnb.assess(log_of(random.permutation(delays)), **COLUMNS, time_limit=2)
+    assert in_a_burst.assumptions["Runs execute independently"].state == "contradicted"
+    assert scattered.assumptions["Runs execute independently"].state == "supported"
+    assert scattered.assumptions[UNIFORM].state == "supported"
+
+
+def test_a_claim_waits_for_no_fit(monkeypatch):
+    monkeypatch.delattr("relnb.operation.profile.fitting.fit_distribution")
+    assert relnb.assess(truck.simulate_drive(300), **truck.SETTINGS).claim.bound < 1
+
+
+def test_generated_tests_reach_the_target_and_a_fault_loses_it(drive, tmp_path):
+    cases = drive.test_cases()
+    write_csv(truck.run_cases(cases), tmp_path / "results.csv")
+    tested = drive.with_tests(tmp_path / "results.csv")
+    assert (drive.target_met, tested.target_met, tested.runs) == (False, True, 4603)
+    assert tested.steps.iloc[-2:].tolist() == [drive.runs, 4603]
+    faulty = drive.with_tests(truck.run_cases(cases, faults=[truck.Fault(to_state="12")]))
+    assert faulty.failures == (cases["to_state"] == "12").sum()
+    assert not faulty.target_met
+
+
+def test_the_same_tests_cannot_be_counted_twice(drive):
+    results = truck.run_cases(drive.test_cases(200))
+    with pytest.raises(InputError, match="added before"):
+        drive.with_tests(results).with_tests(results)
+
+
+def test_tests_of_one_pair_count_only_for_that_pair(drive):
+    tested = drive.with_tests(truck.run_cases(drive.test_cases({("5", "7"): 5000})))
+    assert tested.claim.bound == drive.claim.bound
+    assert tested.future_claim({("5", "7"): 1}).bound < 1e-3
+
+
+def test_a_test_with_no_verdict_is_named(drive):
+    results = truck.run_cases(drive.test_cases(5))
+    results.loc[2, "outcome"] = "maybe"
+    with pytest.raises(InputError, match="case 3 is 'maybe'"):
+        drive.with_tests(results)
+
+
+def test_a_skipped_file_is_recorded_in_the_claim(tmp_path):
+    (tmp_path / "broken.csv").write_text("")
+    sources = [log_of([1] * 9), tmp_path / "broken.csv"]
+    result = relnb.assess(iter(sources), **COLUMNS, time_limit=2, skip_broken=True)
+    assert "broken.csv was left out" in result.claim.assumptions[-1]
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        ("w203_gearbox.csv", ("time_s", "target_gear", "actual_gear")),
+        ("cobb_manual_gearbox.csv", ("Time (sec)", None, "Gear Position (Gear)")),
+        ("air_handler.csv", ("timestamp", "RF Cmd", "RF Sts")),
+    ],
+)
+def test_suggested_columns_for_real_logs(public_data, name, expected):
+    guess = suggest_columns(preview_log(public_data / "logs" / name, 2000))
+    assert (guess["time"], guess["commanded"], guess["actual"]) == expected

@@ -1,0 +1,125 @@
+import hashlib
+import json
+import re
+import shlex
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+from scipy.stats import beta
+
+import relnb
+from relnb.cli import main
+from relnb.operation import truck
+
+MERCEDES = "w203_gearbox.csv --time time_s --commanded target_gear --actual actual_gear"
+AIR = "air_handler.csv --time timestamp --time-limit 60"
+TRUCK = "--time time --commanded desired_gear --actual current_gear --time-limit 2 --warmup 60"
+REAL_LOGS = [
+    (f"{MERCEDES} --time-limit 2.5", {"ok": 23, "superseded": 1}),
+    (f"{MERCEDES} --time-limit 2", {"ok": 21, "failed": 2, "superseded": 1}),
+    (f"{MERCEDES} --time-limit 1.5", {"ok": 11, "failed": 12, "superseded": 1}),
+    (f"{AIR} --commanded 'SF Cmd' --actual 'SF Sts'", {"ok": 3, "failed": 19}),
+    (f"{AIR} --commanded 'RF Cmd' --actual 'RF Sts'", {"ok": 13, "failed": 10}),
+    (
+        "cobb_manual_gearbox.csv --time 'Time (sec)' --actual 'Gear Position (Gear)'",
+        {"unverified": 32},
+    ),
+]
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for seed in (1, 2):
+        truck.simulate_drive(40, seed=seed).to_csv(f"drive{seed}.csv", index=False)
+    return tmp_path
+
+
+def run(line):
+    return main(shlex.split(line))
+
+
+@pytest.mark.parametrize(("line", "outcomes"), REAL_LOGS)
+def test_command_and_magic_on_real_logs(public_data, monkeypatch, capsys, shell, line, outcomes):
+    monkeypatch.chdir(public_data / "logs")
+    assert run(f"assess {line} --json") == 0
+    printed = json.loads(capsys.readouterr().out)
+    assert {name: count for name, count in printed["outcomes"].items() if count} == outcomes
+    assert printed["demands"] == sum(outcomes.values())
+    bound = None
+    if "ok" in outcomes:
+        bound = pytest.approx(beta.ppf(0.99, outcomes.get("failed", 0) + 1, outcomes["ok"]))
+    assert printed["bound"] == bound
+    result = shell.run_line_magic("assess", line)
+    assert (result.outcomes, result.claim and result.claim.bound) == (printed["outcomes"], bound)
+
+
+def test_the_mercedes_bound_is_shown(public_data, monkeypatch, capsys):
+    monkeypatch.chdir(public_data / "logs")
+    run(f"assess {MERCEDES} --time-limit 2.5")
+    assert "0.181453" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(("target", "status"), [("0.5", 0), ("1e-4", 1)])
+def test_the_exit_status_says_whether_the_target_is_met(folder, target, status):
+    assert run(f"assess drive1.csv {TRUCK} --confidence 99% --target {target}") == status
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        (f"assess drive1.csv {TRUCK} --parameter sped", "Did you mean 'speed'"),
+        (f"assess drive1.csv {TRUCK} --confidence 1.5", "0.99 or 99%"),
+        (f"assess drive1.csv {TRUCK} --warmup 1e6", "no demands"),
+        (f"assess drive1.csv {TRUCK} --report drive1.csv", "ends in .html"),
+        (f"assess drive1.csv {TRUCK} --target 0.01 --cases drive2.csv", "which exists"),
+        (f"assess drive3.csv {TRUCK}", "no file 'drive3.csv'"),
+        (f"assess {TRUCK}", "at least one file"),
+        ("assess drive1.csv --time time", "--actual"),
+        ("asses", "Did you mean 'assess'"),
+    ],
+)
+def test_bad_input_exits_with_2_and_its_remedy(folder, capsys, line, message):
+    assert run(line) == 2
+    printed = capsys.readouterr()
+    assert message in printed.err
+    assert not printed.out
+
+
+def test_jobs_give_the_same_result(folder, capsys):
+    line = f"assess drive*.csv {TRUCK} --json"
+    command = [sys.executable, "-m", "relnb", *shlex.split(line), "--jobs", "2"]
+    in_parallel = json.loads(subprocess.check_output(command))
+    run(line)
+    assert in_parallel == json.loads(capsys.readouterr().out)
+    assert in_parallel["demands"] == 80
+
+
+def test_the_report_is_self_contained_and_keeps_names_as_text(folder):
+    hostile = {"speed": "<img src=x>", "5": "<script>", "7": "=1+1"}
+    log = pd.read_csv("drive1.csv", dtype=str).rename(columns=hostile).replace(hostile)
+    log.to_csv("odd.csv", index=False)
+    files = "--report report.html --cases cases.csv"
+    run(f"assess odd.csv {TRUCK} --parameter '<img src=x>' --target 0.01 {files}")
+    page = (folder / "report.html").read_text("utf-8")
+    assert hashlib.sha256((folder / "odd.csv").read_bytes()).hexdigest() in page
+    for expected in (relnb.__version__, "time_limit", "No run fails", "8. More tests"):
+        assert expected in page
+    assert "&lt;img src=x&gt;" in page
+    assert "<script" not in page
+    sources = re.findall(r'<img [^>]*src="?([^,]+)', page)
+    assert len(sources) >= 5
+    assert set(sources) == {"data:image/svg+xml;base64"}
+    cases = (folder / "cases.csv").read_text("utf-8")
+    assert "=1+1" in cases
+    assert not re.search(r'(^|,)"?=', cases, re.MULTILINE)
+
+
+def test_a_teacher_prints_the_answers(capsys):
+    assert run("answers failure-free-runs 1001 1002") == 0
+    second = capsys.readouterr().out.splitlines()[2].split()
+    assert second[0] == "1002"
+    exercises = relnb.exercises("failure-free-runs", 1002)
+    assert all(exercises.check(number, second[number]) for number in (1, 2, 3, 4))
