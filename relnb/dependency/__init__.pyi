@@ -1,5 +1,9 @@
+from .combinations import Comparison as Comparison
+from .combinations import compare_combinations as compare_combinations
 from .conflicts import ContradictionError as ContradictionError
 from .flow import DataFlow as DataFlow
 from .intervals import Range as Range
 from .model import Dependencies as Dependencies
+from .pca import PrincipalComponents as PrincipalComponents
+from .pca import principal_components as principal_components
 from .ranking import rank_pairs as rank_pairs

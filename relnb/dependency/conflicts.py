@@ -3,13 +3,18 @@
 import itertools
 import math
 from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
 
-from relnb.dependency.intervals import write_ends
-from relnb.dependency.knowledge import about, groups
-from relnb.dependency.statements import Statement, named
+from relnb.dependency.intervals import Range, write_ends
+from relnb.dependency.knowledge import TooIntricateError, about, groups
+from relnb.dependency.statements import Query, Statement, named
 from relnb.errors import InputError
 
 _MOST_TRIALS = 3000
+_FEW_COMPONENTS = 7
+_HALVINGS = 14
+_SHARES = [Fraction(step, 16) for step in (8, *range(17))]
 
 
 class ContradictionError(InputError):
@@ -36,7 +41,11 @@ def contradiction(
 
 
 def _consistent(statements: Sequence[Statement], order: Sequence[str], positive: bool) -> bool:
-    return all(about(group, order, statements, positive).possible() for group in groups(statements))
+    """False only where a contradiction is proven."""
+    try:
+        return all(about(g, order, statements, positive).consistent() for g in groups(statements))
+    except TooIntricateError:
+        return True
 
 
 def _smallest(
@@ -75,22 +84,62 @@ def _smallest(
     return conflict
 
 
+def allowed(
+    wanted: Statement, others: Sequence[Statement], order: Sequence[str], positive: bool
+) -> Range | None:
+    """The values that `wanted` could state beside `others`; None if none is found.
+
+    That can be less than its range: under positive correlation, a conditional that becomes known
+    also limits those with longer conditions. The ends are then found by bisection.
+    """
+    knowledge = about(named([*others, wanted]), order, others, positive)
+    if not (knowledge.consistent() and knowledge.possible(wanted.query.given)):
+        return None
+    span = knowledge.range(wanted.query)
+    if wanted.sign or not positive or len(knowledge.names) > _FEW_COMPONENTS:
+        return span
+
+    def fits(value: Fraction) -> bool:
+        return _consistent([*others, replace(wanted, value=value)], order, positive)
+
+    low, high = span.exact
+    inside = next(filter(fits, (low + (high - low) * share for share in _SHARES)), None)
+    if inside is None:
+        return None
+
+    def towards(bad: Fraction, good: Fraction) -> Fraction:
+        if fits(bad):
+            return bad
+        for _ in range(_HALVINGS):
+            middle = (good + bad) / 2
+            good, bad = (middle, bad) if fits(middle) else (good, middle)
+        return good
+
+    return Range(towards(low, inside), towards(high, inside))
+
+
 def _remedy(
     conflict: Sequence[Statement],
     statements: Sequence[Statement],
     order: Sequence[str],
     positive: bool,
 ) -> str:
-    """The range left for the last value in the conflict: by all other lines, if they agree."""
-    last = [each for each in conflict if each.value is not None][-1]
-    for scope, source in (statements, "All the other lines"), (conflict, "The others here"):
-        others = [each for each in scope if each is not last]
-        knowledge = about(named(scope), order, others, positive)
-        if knowledge.possible(last.query.given):
-            low, high = write_ends(knowledge.range(last.query), inwards=True)
-            allowed = f"only {low}" if low == high else f"from {low} to {high}"
+    """The values left for the last one in the conflict: by all other lines, if they agree."""
+    for each in conflict:
+        others = [other for other in conflict if other is not each]
+        if not about(named(conflict), order, others, positive).possible(each.query.given):
             return (
-                f"{source} allow {last.query} {allowed}. "
+                f"Line {each.line} conditions on an impossible event: the others make "
+                f"{Query(each.query.given)} zero. Remove it, or let that event happen."
+            )
+    last = [each for each in conflict if each.value is not None][-1]
+    scopes = [(statements, "All the other lines"), (conflict, "The others here")]
+    for scope, source in scopes[len(named(statements)) > _FEW_COMPONENTS :]:
+        if span := allowed(last, [each for each in scope if each is not last], order, positive):
+            low, high = write_ends(span, inwards=True)
+            ends = f"only {low}" if low == high else f"from {low} to {high}"
+            return (
+                f"{source} allow {last.query} to be {ends}. "
                 f"Change line {last.line}, or one of the others."
             )
     return "Change or remove one of them."

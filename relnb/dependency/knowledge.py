@@ -18,6 +18,10 @@ from relnb.errors import InputError
 _EFFORT_FOR_CONSISTENCY = 4
 
 
+class TooIntricateError(InputError):
+    """The work ran out before consistency was settled."""
+
+
 class Knowledge:
     """What some statements say about `names`, which are in execution order."""
 
@@ -61,6 +65,10 @@ class Knowledge:
         unknown = sum(chance is None for chance in self._marginals.values())
         return not self.unused and not (self.positive and unknown > 1)
 
+    def consistent(self) -> bool:
+        """Whether the statements can all hold, each with a condition that can happen."""
+        return self.possible() and all(self.possible(each.query.given) for each in self.statements)
+
     def possible(self, given: Iterable[State] = ()) -> bool:
         """Whether some joint distribution satisfies the statements and lets `given` happen."""
         event = self.event(given)
@@ -71,7 +79,7 @@ class Knowledge:
         if solution is None:
             return False
         if solution.states is None:
-            raise InputError(
+            raise TooIntricateError(
                 f"The {len(self.statements)} statements about {len(self.names)} related components "
                 "are too intricate to check exactly. Leave out those that matter least, or treat "
                 "a subsystem as one component."

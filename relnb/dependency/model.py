@@ -2,9 +2,9 @@
 
 import itertools
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -15,7 +15,7 @@ from relnb.dependency.events import Event
 from relnb.dependency.intervals import Range, write_ends
 from relnb.dependency.knowledge import Knowledge, about, groups
 from relnb.dependency.products import ChainRule, Pair, failure_table
-from relnb.dependency.statements import Query, State, named, parse, parse_query
+from relnb.dependency.statements import Query, State, Statement, named, parse, parse_query
 from relnb.errors import InputError, quote, suggestion
 from relnb.results import Progress, Result, no_progress
 from relnb.structure import Structure, as_structure
@@ -48,16 +48,11 @@ class Dependencies(Result):
         if not isinstance(positive, bool | np.bool_):
             raise InputError(f"positive is {quote(positive)}. Give True or False.")
         self.text, self.positive = text, bool(positive)
-        self._statements = parse(text)
+        self._adopt(parse(text))
         self.components = named(self._statements)
-        self._groups = groups(self._statements)
-        self._knowledge: dict[frozenset[str], Knowledge] = {}
-        self._ranges: dict[Query, Range] = {}
         for group in self._groups:
-            if not (knowledge := self._about(group)).possible():
+            if not (knowledge := self._about(group)).consistent():
                 raise contradiction(knowledge.statements, self.components, self.positive)
-        for each in self._statements:
-            self._check_condition(each.query, f"Line {each.line}, {quote(each.text)},")
 
     @cached_property
     def independent_pairs(self) -> tuple[Pair, ...]:
@@ -172,7 +167,19 @@ class Dependencies(Result):
         return f"Dependencies({self.text!r}{'' if self.positive else ', positive=False'})"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _restore, (self.text, self.positive)
+        return partial(Dependencies, positive=self.positive), (self.text,)
+
+    def _adopt(self, statements: Sequence[Statement]) -> None:
+        self._statements, self._groups = statements, groups(statements)
+        self._knowledge: dict[frozenset[str], Knowledge] = {}
+        self._ranges: dict[Query, Range] = {}
+
+    def _with(self, statements: Sequence[Statement]) -> "Dependencies | None":
+        """Other statements about these components in this order; None if they contradict."""
+        other = Dependencies.__new__(Dependencies)
+        other.text, other.positive, other.components = "", self.positive, self.components
+        other._adopt(statements)
+        return other if all(other._about(group).consistent() for group in other._groups) else None
 
     def _about(self, names: Iterable[str]) -> Knowledge:
         wanted = frozenset(names)
@@ -185,7 +192,7 @@ class Dependencies(Result):
 
     def _range(self, query: Query) -> Range:
         if query not in self._ranges:
-            self._check_condition(query, str(query))
+            self._check_condition(query)
             self._ranges[query] = span = self._about(query.names).range(query)
             if len(query.event) == 1:
                 name, works = query.event[0]
@@ -208,10 +215,10 @@ class Dependencies(Result):
         )
         return all(self._about([given[0].name]).possible(given) for given in by_group if given)
 
-    def _check_condition(self, query: Query, place: str) -> None:
+    def _check_condition(self, query: Query) -> None:
         if not self._possible(query):
             raise InputError(
-                f"{place} conditions on an impossible event: the statements make "
+                f"{query} conditions on an impossible event: the statements make "
                 f"{Query(query.given)} zero. Choose another condition, or let this one happen."
             )
 
@@ -267,7 +274,3 @@ class Dependencies(Result):
                 for given in itertools.combinations(others, size):
                     for *states, works in itertools.product((True, False), repeat=size + 1):
                         yield Query((State(name, works),), tuple(map(State, given, states)))
-
-
-def _restore(text: str, positive: bool) -> Dependencies:
-    return Dependencies(text, positive=positive)

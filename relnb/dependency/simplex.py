@@ -17,7 +17,7 @@ import numpy as np
 
 from relnb.dependency.events import Event, Exact, Row, spread
 
-MOST_WORK = 2_500_000
+MOST_WORK = 4_000_000
 """Operations on whole numbers for one programme: a few seconds, and the same on every machine."""
 
 _SUSPECTS = 30
@@ -49,9 +49,13 @@ class Programme:
         """The least mean of whole-number `costs` given an event; None if it is impossible."""
         basis = _Basis(self.size, costs, given)
         suspects: list[Row] = []
+        equalities = Programme(self.size, [row for row in self.rows if not row.sign])
         while basis.work < effort * MOST_WORK:
             weights = basis.weights()
-            if min(weights.values()) < 0:
+            # Equalities bind in the end, and taking them first saves most of the steps.
+            if basis.equalities < len(equalities.rows) and (unmet := equalities.broken(weights)):
+                leaving = basis.add(unmet[0])
+            elif min(weights.values()) < 0:
                 leaving = basis.most_negative()
             else:
                 # Rows broken a step ago are likely to be broken still, and are few.
@@ -84,7 +88,7 @@ class _Basis:
     """
 
     def __init__(self, size: int, costs: Exact, given: Event) -> None:
-        self.size, self.given, self.work = size, given, 0
+        self.size, self.given, self.work, self.equalities = size, given, 0, 0
         self.costs = (costs, _tie_breakers(size))
         possible = np.flatnonzero(given.holds(np.arange(1 << size))).tolist()
         first = min(possible, key=lambda state: (costs[state], self.costs[1][state]))
@@ -104,10 +108,14 @@ class _Basis:
         return dict(zip(self.states, scaled, strict=True))
 
     def most_negative(self) -> int:
-        negative = [i for i, line in enumerate(self.lines) if line[0] < 0]
-        return max(
-            negative, key=lambda i: Fraction(-self.lines[i][0], max(abs(self.lines[i][:-1])))
-        )
+        """The negative weight that is furthest from its bound (steepest edge)."""
+        units = np.array([1, *(row.value.denominator for row in self.rows)], dtype=object)
+
+        def distance(i: int) -> float:
+            edge = self.lines[i][:-1] * units
+            return 2 * math.log(-edge[0]) - math.log(edge @ edge)
+
+        return max((i for i, line in enumerate(self.lines) if line[0] < 0), key=distance)
 
     def add(self, row: Row) -> int:
         """Take in a broken row, with its slack as a basic variable that has to leave."""
@@ -121,6 +129,7 @@ class _Basis:
         self.lines = [np.insert(line, -1, 0) for line in self.lines] + [_lowest_terms(slack)]
         self.prices = [np.insert(line, -1, 0) for line in self.prices]
         self.rows.append(row)
+        self.equalities += not row.sign
         self.states.append(-1)
         return len(self.lines) - 1
 

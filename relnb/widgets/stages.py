@@ -1,0 +1,114 @@
+"""Staged assumptions: fix one conditional after another, and watch the other ranges shrink."""
+
+import functools
+
+from relnb import values
+from relnb.dependency import Dependencies
+from relnb.dependency.stages import after_failures, stages, statable
+from relnb.dependency.statements import Query
+from relnb.errors import InputError
+from relnb.papers.component_dependencies import STAGED_TABLES
+from relnb.views import Headline, Paragraph, View
+from relnb.views.dependency.model import assumption, caution, ranges_table
+from relnb.views.dependency.stages import feasible_line_chart, shrinking_chart
+from relnb.widgets.calculator import Calculator, Inputs
+from relnb.widgets.fields import CheckField, ChoiceField, Field, SliderField, TextField
+from relnb.widgets.statements import dependencies_call, read_dependencies
+
+MOST_COMPONENTS = 4
+_STEPS = 20
+
+
+class StageCalculator(Calculator):
+    """Starts from `text`, and fixes the first `fixed` open conditionals, each with a slider.
+
+    Its result is the `Dependencies` with those added. A slider's input is named as its
+    conditional: `calculator.set(**{"P(c2 | c1)": 0.99905})`.
+    """
+
+    title = "Staged assumptions"
+
+    def __init__(
+        self, text: str = STAGED_TABLES[3][0].text, *, fixed: int = 1, positive: bool = True
+    ) -> None:
+        self._open: list[Query] = []
+        self._count = ChoiceField("Fix in turn", [values.count(fixed, "fixed")])
+        self._common: dict[str, Field] = {
+            "text": TextField("Known at the start", text, rows=4),
+            "positive": CheckField("Assume positive correlation", positive),
+            "fixed": self._count,
+        }
+        self._sliders: dict[Query, SliderField] = {}
+        super().__init__(**self._common)
+
+    def arrange(self) -> None:
+        known = read_dependencies(self.fields["text"].read(), self.fields["positive"].read())
+        if not 2 <= len(known.components) <= MOST_COMPONENTS:
+            raise InputError(
+                f"This calculator takes 2 to {MOST_COMPONENTS} components, and the text names "
+                f"{len(known.components)}. For other numbers, use %%dependencies."
+            )
+        self._offer([q for q in stages(known) if known._possible(q) and not known._range(q).fixed])
+        for number, slider in enumerate(self._sliders.values()):
+            slider.shown = number < self._count.read()
+        for query, slider in self._sliders.items():
+            if slider.shown:
+                stops = _stops(known, query)
+                slider.set_stops(stops)
+                if not slider.control.value.strip():
+                    slider.write(stops[len(stops) // 2])
+                known = read_dependencies(_adding(known.text, query, slider), known.positive)
+
+    def compute(self, inputs: Inputs) -> Dependencies:
+        text = inputs["text"]
+        for query, slider in self._sliders.items():
+            text = _adding(text, query, slider) if slider.shown else text
+        return read_dependencies(text, inputs["positive"])
+
+    def present(self, result: Dependencies, inputs: Inputs) -> View:
+        start = read_dependencies(inputs["text"], inputs["positive"])
+        both = (each for query in stages(start) for each in (query, after_failures(query)))
+        asked = [str(query) for query in both if result._possible(query)]
+        spans = [result.range(text) for text in asked]
+        fixed = sum(span.fixed for span in spans)
+        try:
+            line = feasible_line_chart(result, *result.components[:2])
+        except InputError:
+            line = None  # it takes both marginals, and a first component that can fail
+        return View(
+            Headline(f"These assumptions fix {fixed} of the {len(asked)} conditionals below."),
+            shrinking_chart(start, result, asked),
+            ranges_table(result, asked),
+            caution(spans),
+            line,
+            Paragraph(assumption(result)),
+        )
+
+    def call(self, inputs: Inputs) -> str:
+        return dependencies_call(self.compute(inputs))
+
+    def _offer(self, queries: list[Query]) -> None:
+        """A slider for each open conditional. Those that stay keep their values."""
+        if queries == self._open and queries:
+            return
+        self._open, old = queries, self._sliders
+        self._sliders = {
+            query: old.get(query) or SliderField(str(query), "", _probability, [0.0, 1.0])
+            for query in queries
+        }
+        options = {"nothing": 0} | {f"up to {query}": i for i, query in enumerate(queries, 1)}
+        self._count.set_options(options, min(self._count.read(), len(queries)))
+        self.set_fields(self._common | {str(q): slider for q, slider in self._sliders.items()})
+
+
+_probability = functools.partial(values.probability, zero=True, one=True)
+
+
+@functools.lru_cache(maxsize=128)
+def _stops(known: Dependencies, query: Query) -> list[float]:
+    return [float(value) for value in statable(known, query, _STEPS)]
+
+
+def _adding(text: str, query: Query, slider: SliderField) -> str:
+    slider.read()  # only a number may join the text
+    return f"{text.rstrip()}\n{query} = {slider.control.value.strip()}"

@@ -1,0 +1,31 @@
+import pytest
+
+from relnb import Dependencies, InputError
+from relnb.magics.dependencies import MAGIC
+from relnb.papers.component_dependencies import CASES
+
+
+def test_the_example_returns_the_dependencies_and_shows_the_range(shell, capsys):
+    assert isinstance(shell.run_cell(MAGIC.example).result, Dependencies)
+    assert "between 1.099e-5 and 0.000101." in capsys.readouterr().out
+
+
+def test_variables_ranges_and_any_correlation(shell, capsys):
+    shell.user_ns["q"] = 1e-9
+    line = '--any-correlation --range "P(~a, ~b)"'
+    known = shell.run_cell_magic("dependencies", line, "P(~a) = $q\nP(~b) = 0.5")
+    assert known.range("P(~a, ~b)") == (0, 1e-9)
+    assert "P(~a, ~b)" in capsys.readouterr().out
+
+
+def test_comparison_and_ranking(shell, capsys):
+    line = '--structure "c1 & c2 | c3" --compare --flow "c1 -> c2; c3"'
+    shell.run_cell_magic("dependencies", line, CASES["1.1"].text)
+    shown = capsys.readouterr().out
+    assert "460 times too low" in shown
+    assert "data-parallel" in shown
+
+
+def test_a_comparison_needs_a_structure(shell):
+    with pytest.raises(InputError, match="need a system"):
+        shell.run_cell_magic("dependencies", "--compare", "P(a) = 0.9")
