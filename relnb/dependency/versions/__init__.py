@@ -1,0 +1,5 @@
+"""Program versions of one specification: their metrics, and how often they fail together."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,59 @@
+"""Which version failed on which input."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from scipy import sparse
+
+from relnb.errors import InputError, quote
+from relnb.results import Result
+
+MOST_VERSIONS = 1000
+
+
+@dataclass(frozen=True, eq=False)
+class VersionResults(Result):
+    """The failures of program versions that all ran the same inputs. `read_results` makes one.
+
+    `failed` has a row for each input that failed a version, and a column for each version.
+    """
+
+    versions: tuple[str, ...]
+    inputs: int
+    failed: "sparse.csr_array[np.int64]" = field(repr=False)
+    notes: tuple[str, ...] = ()
+
+    @property
+    def failures(self) -> "pd.Series[int]":
+        """The number of inputs that each version failed."""
+        index = pd.Index(self.versions, name="version")
+        return pd.Series(self.failed.sum(axis=0), index=index, name="failures")
+
+    def joint_failures(self) -> NDArray[np.int64]:
+        """The number of inputs that both failed, by version and version."""
+        return np.asarray((self.failed.T @ self.failed).toarray(), dtype=np.int64)
+
+    def pairs(self) -> pd.DataFrame:
+        """Each pair's joint failures and their probability, beside that of independent versions."""
+        first, second = np.triu_indices(len(self.versions), 1)
+        names = np.array(self.versions, dtype=object)
+        both = self.joint_failures()
+        q = both.diagonal() / self.inputs
+        return pd.DataFrame(
+            {
+                "first": names[first],
+                "second": names[second],
+                "joint_failures": both[first, second],
+                "joint": both[first, second] / self.inputs,
+                "independent": q[first] * q[second],
+            }
+        )
+
+
+def require_results(results: object) -> None:
+    if not isinstance(results, VersionResults):
+        raise InputError(
+            f"results is a {quote(type(results).__name__)}. Pass it through read_results first."
+        )

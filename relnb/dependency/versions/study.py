@@ -1,0 +1,173 @@
+"""Do versions whose metrics differ fail together less often?"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from scipy import stats
+
+from relnb import values
+from relnb.dependency.versions.outcomes import VersionResults, require_results
+from relnb.errors import InputError, listing, quote, suggestion
+from relnb.results import Progress, Result, no_progress
+
+_Array = NDArray[np.float64]
+
+FEWEST_IN_GROUP = 4
+_PAIR_COLUMNS = ("group", "first", "second", "joint_failures", "joint", "independent")
+
+
+@dataclass(frozen=True, eq=False)
+class MetricStudy(Result):
+    """Joint failure probability against the difference in each metric, within each group.
+
+    `pairs` has a row a pair, with a column of differences for each metric. `table` has a row for
+    each group and metric: Spearman's `correlation`; its two-sided permutation `pvalue`; that value
+    `adjusted` by Holm's method for the number of rows; and the `naive_pvalue`, which wrongly takes
+    pairs for independent observations. All four are NaN where one of the two never varies.
+    """
+
+    metrics: tuple[str, ...]
+    permutations: int
+    table: pd.DataFrame = field(repr=False)
+    pairs: pd.DataFrame = field(repr=False)
+    notes: tuple[str, ...] = ()
+
+
+def metric_study(
+    results: VersionResults,
+    metrics: pd.DataFrame,
+    groups: "Mapping[str, str] | pd.Series[Any] | None" = None,
+    *,
+    permutations: int = 1999,
+    seed: int = 0,
+    progress: Progress = no_progress,
+) -> MetricStudy:
+    """Relate each pair's joint failures to its difference in `metrics`, a table by version.
+
+    `groups` names each version's group, such as its maturity. Pairs form only within a group.
+    """
+    require_results(results)
+    permutations = values.count(permutations, "permutations", least=19, most=10**6)
+    rng = np.random.default_rng(values.count(seed, "seed"))
+    measured, unused = _metric_values(metrics, results.versions)
+    group_of = _groups(groups, results.versions)
+    names = [str(column) for column in metrics.columns]
+    first, second = np.triu_indices(len(results.versions), 1)
+    differences = pd.DataFrame(np.abs(measured[first] - measured[second]), columns=names)
+    parts = [pd.DataFrame({"group": group_of[first]}), results.pairs(), differences]
+    every_pair = pd.concat(parts, axis=1)
+    pairs = every_pair[group_of[first] == group_of[second]].reset_index(drop=True)
+
+    tables = []
+    for group in dict.fromkeys(group_of):
+        own = pairs[pairs["group"] == group]
+        size = int((group_of == group).sum())
+        orders = _orders(size, permutations, rng, f"Shuffling {group}", progress)
+        tests = _mantel(own["joint"].to_numpy(), own[names].to_numpy(), size, orders)
+        tables.append(pd.DataFrame({"group": group, "metric": names, "pairs": len(own), **tests}))
+    table = pd.concat(tables).set_index(["group", "metric"])
+    table.insert(3, "adjusted", _holm(table["pvalue"].to_numpy()))
+    notes = (f"{listing(unused)} had metrics but no results, and took no part.",) if unused else ()
+    return MetricStudy(tuple(names), permutations, table, pairs, notes)
+
+
+def _orders(
+    size: int, count: int, rng: np.random.Generator, task: str, progress: Progress
+) -> Iterator[NDArray[np.int64]]:
+    for done in range(1, count + 1):
+        yield rng.permutation(size)
+        if done % 50 == 0 or done == count:
+            progress(task, done, count)
+
+
+def _mantel(
+    joint: _Array, differences: _Array, size: int, orders: Iterator[NDArray[np.int64]]
+) -> dict[str, _Array]:
+    """Mantel's test on ranks: whole versions are shuffled, so pairs keep their shared versions."""
+    first, second = np.triu_indices(size, 1)
+    response, predictors = _unit_ranks(joint), _unit_ranks(differences)
+    square = np.zeros((size, size))
+    square[first, second] = square[second, first] = response
+    correlation = np.clip(response @ predictors, -1, 1)
+    as_large, tried = np.ones_like(correlation), 1
+    for order in orders:
+        shuffled = square[order[first], order[second]] @ predictors
+        as_large += np.abs(shuffled) >= np.abs(correlation) - 1e-12
+        tried += 1
+    null = stats.beta(len(joint) / 2 - 1, len(joint) / 2 - 1, loc=-1, scale=2)
+    return {
+        "correlation": correlation,
+        "pvalue": np.where(np.isnan(correlation), np.nan, as_large / tried),
+        "naive_pvalue": 2 * null.sf(np.abs(correlation)),
+    }
+
+
+def _unit_ranks(data: _Array) -> _Array:
+    """Ranks scaled so that a dot product is a correlation; NaN for a constant column."""
+    ranks = stats.rankdata(data, axis=0) - (len(data) + 1) / 2
+    length = np.linalg.norm(ranks, axis=0)
+    return np.asarray(ranks / np.where(length > 0, length, np.nan))
+
+
+def _holm(pvalues: _Array) -> _Array:
+    order = np.argsort(pvalues)[: np.isfinite(pvalues).sum()]
+    adjusted = np.full(len(pvalues), np.nan)
+    adjusted[order] = np.maximum.accumulate(pvalues[order] * np.arange(len(order), 0, -1))
+    return np.minimum(adjusted, 1)
+
+
+def _metric_values(metrics: pd.DataFrame, versions: tuple[str, ...]) -> tuple[_Array, list[str]]:
+    """A row of numbers for each version, and the names in `metrics` that are no version's."""
+    if not isinstance(metrics, pd.DataFrame) or metrics.empty:
+        raise InputError("metrics must be a table indexed by version, as source_metrics returns.")
+    columns = pd.Index([*_PAIR_COLUMNS, *map(str, metrics.columns)])
+    if columns.has_duplicates:
+        raise InputError(
+            f"metrics has a column {quote(columns[columns.duplicated()][0])}, a name that is "
+            "already in use. Rename or drop it."
+        )
+    rows = _positions(metrics.index, versions, "metrics")
+    measured = [
+        [
+            values.number(cell, f"The metric {quote(column)} of {quote(version)}")
+            for column, cell in metrics.iloc[row].items()
+        ]
+        for version, row in zip(versions, rows, strict=True)
+    ]
+    return np.array(measured), [str(name) for name in metrics.index.delete(rows)]
+
+
+def _groups(
+    groups: "Mapping[str, str] | pd.Series[Any] | None", versions: tuple[str, ...]
+) -> NDArray[np.object_]:
+    if groups is None:
+        groups = dict.fromkeys(versions, "all")
+    if not isinstance(groups, Mapping | pd.Series):
+        raise InputError(f"groups is {quote(groups)}. Give them by version: {{'v1': 'mature'}}.")
+    given = pd.Series(groups if isinstance(groups, pd.Series) else dict(groups)).dropna()
+    labels = given.iloc[_positions(given.index, versions, "groups")].map(str)
+    for group, size in labels.value_counts().items():
+        if size < FEWEST_IN_GROUP:
+            raise InputError(
+                f"The group {quote(group)} has too few versions to shuffle: {size}. "
+                f"Give each group at least {FEWEST_IN_GROUP}."
+            )
+    return labels.to_numpy(dtype=object)
+
+
+def _positions(index: "pd.Index[Any]", versions: tuple[str, ...], what: str) -> list[int]:
+    row_of: dict[str, int] = {}
+    for row, name in enumerate(map(str, index)):
+        if row_of.setdefault(name, row) != row:
+            raise InputError(f"{what} lists the version {quote(name)} twice. Keep one.")
+    if missing := [version for version in versions if version not in row_of]:
+        spare = [name for name in row_of if name not in set(versions)]
+        raise InputError(
+            f"{what} has nothing for {listing(missing)}. Index it by the versions' names. "
+            + (suggestion(missing[0], spare) if spare else "")
+        )
+    return [row_of[version] for version in versions]

@@ -1,0 +1,108 @@
+"""Experts' ratings in; a joint-failure prior and the runs that it needs out."""
+
+from collections.abc import Callable
+from typing import Any
+
+from relnb import values
+from relnb.dependency.joint import ASPECTS, JointPrior, by_equivalent_runs, by_mean_and_variance
+from relnb.dependency.joint.experts import STEPS, read_rating
+from relnb.errors import InputError, quote, suggestion
+from relnb.views import View
+from relnb.views.dependency.joint import expert_view
+from relnb.widgets.calculator import Calculator, Inputs, python_call
+from relnb.widgets.fields import ChoiceField, SliderField, confidence_field, log_stops, target_field
+
+_ASPECTS = {aspect.replace(" ", "_"): aspect for kind in ASPECTS.values() for aspect in kind}
+_PROCEDURES = ("mean and variance", "equivalent runs")
+
+
+class _RatingField(SliderField):
+    """Slides over the five steps, shown in words. Any rating from 0 to 1 can be typed."""
+
+    def __init__(self, label: str, value: float | str) -> None:
+        super().__init__(label, value, read_rating, STEPS.values())
+
+    def write(self, value: Any) -> None:
+        super().write(next((word for word, step in STEPS.items() if step == value), value))
+
+
+class ExpertPriorCalculator(Calculator):
+    """Its result is the `JointPrior`, with any observed runs.
+
+    `ratings` are by aspect of `relnb.dependency.joint.ASPECTS`; those left out are "low".
+    """
+
+    title = "Expert priors"
+
+    def __init__(
+        self,
+        first: float = 1e-3,
+        second: float = 1e-4,
+        *,
+        ratings: dict[str, float | str] | None = None,
+        procedure: str = "mean and variance",
+        target: float = 1e-5,
+        confidence: float = 0.99,
+    ) -> None:
+        rated: dict[str, float | str] = dict.fromkeys(_ASPECTS.values(), "low")
+        for aspect, rating in (ratings or {}).items():
+            if aspect not in rated:
+                raise InputError(f"There is no aspect {quote(aspect)}. {suggestion(aspect, rated)}")
+            rated[aspect] = rating
+        probabilities, counts = log_stops(1e-9, 0.1), [0, *log_stops(100, 1e12)]
+        super().__init__(
+            first=SliderField("First fails with", first, values.probability, probabilities),
+            second=SliderField("Second fails with", second, values.probability, probabilities),
+            **{
+                name: _RatingField(aspect.capitalize(), rated[aspect])
+                for name, aspect in _ASPECTS.items()
+            },
+            procedure=ChoiceField(
+                "Adjust by", _PROCEDURES, values.one_of(procedure, "procedure", _PROCEDURES)
+            ),
+            variance_factor=SliderField("Variance factor", 1, values.positive, log_stops(0.01, 2)),
+            equivalent_runs=SliderField("Equivalent runs", 20_000, values.count, counts),
+            target=target_field(target),
+            confidence=confidence_field(confidence),
+            runs=SliderField("Runs so far", 0, values.count, counts),
+            failures=SliderField("Joint failures so far", 0, values.count, range(21)),
+        )
+
+    def arrange(self) -> None:
+        by_runs = self.fields["procedure"].read() == "equivalent runs"
+        self.fields["equivalent_runs"].shown = by_runs
+        self.fields["variance_factor"].shown = not by_runs
+
+    def compute(self, inputs: Inputs) -> JointPrior:
+        procedure, options = _procedure(inputs)
+        prior = procedure(JointPrior(_pair(inputs)), _ratings(inputs), **options)
+        return prior.after(inputs["runs"], inputs["failures"])
+
+    def present(self, result: JointPrior, inputs: Inputs) -> View:
+        return expert_view(result, inputs["target"], inputs["confidence"])
+
+    def call(self, inputs: Inputs) -> str:
+        procedure, options = _procedure(inputs)
+        ((option, value),) = options.items()
+        ratings = "".join(f"    {name!r}: {rating},\n" for name, rating in _ratings(inputs).items())
+        return (
+            f"from relnb.dependency.joint import JointPrior, {procedure.__name__}\n\n"
+            f"start = {python_call('JointPrior', _pair(inputs))}\n"
+            f"ratings = {{\n{ratings}}}\n"
+            f"{procedure.__name__}(start, ratings, {option}={value!r})"
+            + (f".after({inputs['runs']}, {inputs['failures']})" if inputs["runs"] else "")
+        )
+
+
+def _pair(inputs: Inputs) -> dict[str, float]:
+    return {name: inputs[name] for name in ("first", "second")}
+
+
+def _ratings(inputs: Inputs) -> dict[str, float]:
+    return {aspect: inputs[name] for name, aspect in _ASPECTS.items()}
+
+
+def _procedure(inputs: Inputs) -> tuple[Callable[..., JointPrior], Inputs]:
+    if "equivalent_runs" in inputs:
+        return by_equivalent_runs, {"runs": inputs["equivalent_runs"]}
+    return by_mean_and_variance, {"variance_factor": inputs["variance_factor"]}
