@@ -32,7 +32,7 @@ _LOG_ENDINGS = {".csv", ".tsv", ".txt", ".gz", ".zip", ".xlsx", ".parquet", ".js
 
 
 class LogWizard(Calculator):
-    """Assesses the log at `path`, or a simulated drive. `inputs` are first values for its fields."""
+    """Assesses the log at `path`, or a simulated drive. `inputs` go to its fields."""
 
     title = "Assess a log"
 

@@ -17,7 +17,7 @@ _FALSE_ALARMS = 1e-4
 
 @dataclass(frozen=True, eq=False)
 class Batch:
-    """Tests that are not `representative` of the profile count only pair by pair, or as failures."""
+    """Tests that do not represent the profile count only pair by pair, or as failures."""
 
     cases: pd.DataFrame
     representative: bool
