@@ -31,7 +31,7 @@ STANDARD_CELLS = {
 
 TESTER_FACTORS = {"CMM level 5": 1.0, "certified": 1.25, "experienced": 1.5, "test engineer": 2.0}
 
-_NOT_APPLICABLE = ("n/a", "na", "n.a.", "n. a.", "not applicable", "#n/a")
+_NOT_APPLICABLE = ("n/a", "na", "n.a.", "n. a.", "not applicable")
 
 
 class SheetTest(NamedTuple):
@@ -154,13 +154,13 @@ def not_applicable(score: object) -> bool:
 
 def _test(row: Any, number: int, place: str) -> SheetTest:
     try:
-        name, score, failures = () if isinstance(row, str) else row
+        name, score, failures = row
     except (TypeError, ValueError):
         raise InputError(
             f"{place} row {number} is {quote(row)}. Give (test, score, failures)."
         ) from None
     name = str(name).strip() or f"row {number}"
-    if isinstance(failures, str) and (not failures.strip() or not_applicable(failures)):
+    if failures == "" or (not_applicable(score) and not_applicable(failures)):
         failures = 0  # as on the paper's own sheet
     failures = values.count(failures, f"{place} the failure count of test {quote(name)}")
     if not_applicable(score):

@@ -31,6 +31,7 @@ _COLUMNS = {
     "applicable": ("applicable",),
 }
 _REQUIRED = ("cell", "test", "score", "failures")
+_TOTALS = ("total", "totals", "total score", "grand total", "sum")
 _YES, _NO = ("yes", "y", "x", "1", "true", "✓"), ("no", "n", "0", "false", "-")
 _GUIDE = {
     "cell": "Its name in the structure. Add a row for each test. Standard cells: "
@@ -62,7 +63,9 @@ class TypedSheet:
         standing = {factor: name for name, factor in TESTER_FACTORS.items()}
         return cls(
             sheet.cell,
-            *map(_text, (sheet.target, sheet.runs, sheet.benches)),
+            _text(sheet.target),
+            str(sheet.runs),
+            str(sheet.benches),
             standing.get(sheet.tester, _text(sheet.tester)),
             tuple((name, _text(score) or "n/a", str(count)) for name, score, count in sheet.tests),
         )
@@ -117,23 +120,21 @@ def read_typed_sheets(source: "OneSource", **options: Any) -> list[TypedSheet]:
         row = {key: _text(record.get(columns.get(key))) for key in _COLUMNS}
         if not any(row.values()):
             continue
+        if (row["test"] or row["cell"]).casefold().rstrip(":") in _TOTALS:
+            _check_total(row["failures"], sheets, cell)
+            continue
         cell = row["cell"] or cell  # the name may stand once, as in a merged cell
         if not cell:
             raise InputError(f"Test {quote(row['test'])} has no cell. Name one in its row.")
-        if row["test"].casefold().rstrip(":") in ("total", "total score", "sum"):
-            raise InputError(
-                f"In cell {quote(cell)}, row {quote(row['test'])} looks like a total, which would "
-                "count the failures twice. Remove it."
-            )
-        sheet = sheets.setdefault(cell, {"tests": []})
+        sheet = sheets.setdefault(cell, {"tests": ()})
         for key in _SETTINGS:
             if row[key] and sheet.setdefault(key, row[key]) != row[key]:
                 raise InputError(
                     f"In cell {quote(cell)}, {quote(columns[key])} is both {quote(sheet[key])} and "
                     f"{quote(row[key])}. Give one value for the whole cell."
                 )
-        sheet["tests"].append((row["test"], _score(row, cell), row["failures"]))
-    return [TypedSheet(cell, **s | {"tests": tuple(s["tests"])}) for cell, s in sheets.items()]
+        sheet["tests"] += ((row["test"], _score(row, cell), row["failures"]),)
+    return [TypedSheet(cell, **sheet) for cell, sheet in sheets.items()]
 
 
 def write_template(path: str | os.PathLike[str], structure: str | Structure | None = None) -> Path:
@@ -188,6 +189,19 @@ def _find_columns(present: list[str]) -> dict[str, str]:
                 f"{quote(_COLUMNS[known[alike[0]]][0])}, or give this one another name."
             )
     return found
+
+
+def _check_total(total: str, sheets: dict[str, dict[str, Any]], cell: str) -> None:
+    """A row of totals is left out only if it adds up the failures of its cell, or of all."""
+    sums = {
+        name: sum(int(n) for _, _, n in sheet["tests"] if n.isdecimal() and len(n) < 20)
+        for name, sheet in sheets.items()
+    }
+    if total not in (str(sums.get(cell)), str(sum(sums.values()))):
+        raise InputError(
+            f"The total row of cell {quote(cell)} gives {quote(total)} failures, which is not the "
+            "sum of the rows above it. Correct or remove the row, or rename it if it is a test."
+        )
 
 
 def _score(row: dict[str, str], cell: str) -> str:

@@ -172,12 +172,13 @@ class _Parser:
     def choice(self, depth: int) -> Choice:
         start = self.at
         self.at += 2
-        shares, parts = [], []
+        shares: list[Fraction] = []
+        parts: list[Block] = []
         while not parts or self.take(","):
             shares.append(self.share())
             parts.append(self.any_of(depth))
         self.expect(")", "',' or ')'")
-        total = sum(shares)
+        total = sum(shares, Fraction(0))
         if abs(total - 1) > _SHARE_TOLERANCE:
             raise self.error(
                 f"the shares of this choice sum to {float(total):.12g}. "
@@ -202,7 +203,7 @@ class _Parser:
         return Fraction(repr(share))
 
     def take(self, token: str) -> bool:
-        found = self.tokens[self.at] == token
+        found: bool = self.tokens[self.at] == token
         self.at += found
         return found
 

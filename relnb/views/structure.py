@@ -240,15 +240,12 @@ def _shortened(text: str) -> str:
 def _diagram() -> "alt.LayerChart":
     import altair as alt
 
-    def only(shape: str) -> "alt.Chart":
-        chart = named("shapes").transform_filter(
-            alt.FieldEqualPredicate(field="shape", equal=shape)
-        )
-        return chart.encode(
-            alt.X("x:Q", scale=None, axis=None), alt.Y("y:Q", scale=None, axis=None)
-        )
+    def only(shape: str) -> Any:
+        wanted = alt.FieldEqualPredicate(field="shape", equal=shape)
+        x, y = alt.X("x:Q", scale=None, axis=None), alt.Y("y:Q", scale=None, axis=None)
+        return named("shapes").transform_filter(wanted).encode(x, y)
 
-    def frame(shape: str, colour: str, **style: Any) -> "alt.Chart":
+    def frame(shape: str, colour: str, **style: Any) -> Any:
         box = only(shape).mark_rect(fill=colour, stroke=colour, fillOpacity=0.14, **style)
         return box.encode(x2="x2:Q", y2="y2:Q", tooltip="text:N")
 

@@ -1,0 +1,195 @@
+"""Sequential and fixed-length plans, and a test's staircase between the lines."""
+
+import math
+from typing import TYPE_CHECKING
+
+from relnb.qualification import FixedPlan, SequentialPlan, SequentialTest, fixed_plan
+from relnb.views import Chart, Facts, Headline, Notice, Paragraph, View, formats, view
+from relnb.views.charts import BLUE, GREEN, GREY, HEIGHT, RED, WIDTH, layout, named
+
+if TYPE_CHECKING:
+    import altair as alt
+
+_ASSUMPTION = "This assumes a constant failure rate. Test time is summed over all benches."
+
+
+def amount(value: float, unit: str) -> str:
+    """
+    >>> amount(2059.92, "hour"), amount(1, "run"), amount(7.25, "h")
+    ('2,060 hours', '1 run', '7.25 h')
+    """
+    number = formats.significant(value)
+    return f"{number} {unit}" if number == "1" else f"{number} {_plural(unit)}"
+
+
+def _plural(unit: str) -> str:
+    return f"{unit}s" if len(unit) > 2 and unit != "min" else unit
+
+
+def _at_least(value: float, unit: str) -> str:
+    """A time that must be served in full, rounded up."""
+    return f"{formats.upper(value, 4)} {_plural(unit)}"
+
+
+@view.register
+def _plan(plan: SequentialPlan) -> View:
+    return View(
+        Headline(
+            f"With no failure, accept after {_at_least(plan.accept_time(), plan.unit)}. The test "
+            f"ends by {_at_least(plan.max_time, plan.unit)} or "
+            f"{formats.counted(plan.max_failures, 'failure')}."
+        ),
+        staircase(plan),
+        plan_details(plan),
+    )
+
+
+def plan_details(plan: SequentialPlan, benches: int = 1) -> View:
+    unit, risks = plan.unit, (plan.true_producer_risk, plan.true_consumer_risk)
+    slope = f"{formats.significant(plan.slope)} per {unit} × time"
+    at_upper, at_lower = plan.operating_characteristic([plan.upper, plan.lower])["expected_time"]
+    fixed = fixed_plan(
+        plan.upper, plan.ratio, producer_risk=plan.producer_risk, consumer_risk=plan.consumer_risk
+    )
+    facts = {
+        "Accept when": f"failures ≤ {formats.significant(plan.accept_intercept)} + {slope}",
+        "Reject when": f"failures ≥ {formats.significant(plan.reject_intercept)} + {slope}",
+        **_risks(plan),
+        "Expected test time": f"{amount(at_upper, unit)} at the upper mean, "
+        f"{amount(at_lower, unit)} at the lower",
+        "A fixed-length test instead": f"{_at_least(fixed.duration, unit)}, with at most "
+        f"{formats.counted(fixed.allowed_failures, 'failure')}",
+    }
+    if benches > 1:
+        facts[f"On each of {benches:,} benches"] = (
+            f"{amount(plan.runs_per_bench(benches), unit)} with no failure, "
+            f"{amount(plan.runs_per_bench(benches, plan.max_failures - 1), unit)} at most"
+        )
+    excess = (
+        f"A true risk exceeds the one asked for ({formats.percent(plan.producer_risk)} and "
+        f"{formats.percent(plan.consumer_risk)}): the lines are approximate, and the test is cut "
+        "short. The fixed-length test keeps both."
+    )
+    too_risky = risks[0] > plan.producer_risk or risks[1] > plan.consumer_risk
+    return View(Facts(facts), Notice(excess, "note") if too_risky else None, Paragraph(_ASSUMPTION))
+
+
+def _risks(plan: SequentialPlan | FixedPlan) -> dict[str, str]:
+    return {
+        "True producer's risk": f"{formats.upper(100 * plan.true_producer_risk, 3)}% of rejecting "
+        f"a mean of {amount(plan.upper, plan.unit)}",
+        "True consumer's risk": f"{formats.upper(100 * plan.true_consumer_risk, 3)}% of accepting "
+        f"a mean of {amount(plan.lower, plan.unit)}",
+    }
+
+
+@view.register
+def _fixed(plan: FixedPlan) -> View:
+    return View(
+        Headline(
+            f"Test for {_at_least(plan.duration, plan.unit)}, and accept after at most "
+            f"{formats.counted(plan.allowed_failures, 'failure')}."
+        ),
+        Facts(_risks(plan)),
+        characteristic_charts(plan).blocks[0],
+        Paragraph(_ASSUMPTION),
+    )
+
+
+@view.register
+def _test(test: SequentialTest) -> View:
+    plan, failures = test.plan, formats.counted(test.failures, "failure")
+    if test.decided_at is None:
+        remaining = _at_least(plan.accept_time(test.failures) - test.time, plan.unit)
+        sentence = (
+            f"Keep testing: {failures} in {amount(test.time, plan.unit)}. "
+            f"Another {remaining} without failure would accept."
+        )
+    else:
+        when = amount(test.decided_at, plan.unit)
+        sentence = f"{test.decision.capitalize()}: decided after {when}, with {failures}."
+    late = len(test.failure_times) - test.failures
+    warning = f"{formats.counted(late, 'failure')} came after the decision, and did not change it."
+    return View(Headline(sentence), Notice(warning) if late else None, staircase(plan, test))
+
+
+def staircase(plan: SequentialPlan, test: SequentialTest | None = None) -> Chart:
+    """The plan's lines, and the failures of `test` as steps between them."""
+    end, top = plan.max_time, plan.max_failures
+
+    def points(line: str, *corners: tuple[float, float]) -> list[dict[str, object]]:
+        return [
+            {"line": line, "order": order, "time": time, "failures": failures}
+            for order, (time, failures) in enumerate(corners)
+        ]
+
+    at_end = min(max(plan.accept_intercept + plan.slope * end, 0), top)
+    reaches_top = (top - plan.accept_intercept) / plan.slope
+    accept = [(plan.accept_time(), 0.0), (min(end, reaches_top), at_end), (end, at_end), (end, top)]
+    bend = min(max((top - plan.reject_intercept) / plan.slope, 0), end)
+    reject = [(t, min(plan.reject_intercept + plan.slope * t, top)) for t in (0, bend, end)]
+    steps: list[tuple[float, float]] = []
+    if test:
+        stop = test.time if test.decided_at is None else test.decided_at
+        steps = [(0, 0), *zip(test.failure_times, range(1, test.failures + 1), strict=False)]
+        steps.append((stop, test.failures))
+    labels = [("Reject", 0.12, 0.88), ("Accept", 0.86, 0.1)]
+    return _staircase(plan.unit).fill(
+        "The test so far" if test else "Testing goes on between the lines",
+        accept=points("accept", *accept),
+        reject=points("reject", *reject, (end, top)),
+        steps=points("test", *steps),
+        now=points("test", *steps[-1:]),
+        labels=[{"line": text, "time": x * end, "failures": y * top} for text, x, y in labels],
+    )
+
+
+def characteristic_charts(plan: SequentialPlan | FixedPlan) -> View:
+    """The probability of acceptance and the expected test time, against the true mean."""
+    curve = plan.operating_characteristic().reset_index()
+    marks = [
+        {"true_mean": plan.lower, "label": "lower"},
+        {"true_mean": plan.upper, "label": "upper"},
+    ]
+    titles = {"acceptance": "Operating characteristic", "expected_time": "Expected test time"}
+    return View(
+        *(
+            _against_mean(column, plan.unit).fill(title, curve=curve, marks=marks)
+            for column, title in titles.items()
+        )
+    )
+
+
+@layout
+def _staircase(unit: str) -> "alt.LayerChart":
+    import altair as alt
+
+    x = alt.X("time:Q", title=f"Total test time ({_plural(unit)})").axis(tickCount=6)
+    y = alt.Y("failures:Q", title="Failures").axis(tickMinStep=1)
+    chart: alt.LayerChart = (
+        named("accept").mark_line(color=GREEN).encode(x, y, order="order:Q")
+        + named("reject").mark_line(color=RED, strokeDash=[6, 3]).encode(x, y, order="order:Q")
+        + named("steps").mark_line(interpolate="step-after").encode(x, y, order="order:Q")
+        + named("now").mark_point(size=80, filled=True, color=BLUE, opacity=1).encode(x, y)
+        + named("labels").mark_text(fontSize=13, fontWeight="bold").encode(x, y, text="line:N")
+    )
+    return chart.properties(width=WIDTH, height=HEIGHT)
+
+
+@layout
+def _against_mean(column: str, unit: str) -> "alt.LayerChart":
+    import altair as alt
+
+    x = alt.X("true_mean:Q", title=f"True mean to failure ({_plural(unit)})")
+    x = x.scale(type="log", nice=False)
+    if column == "acceptance":
+        y = alt.Y("acceptance:Q", title="Probability of acceptance").axis(format="%")
+    else:
+        y = alt.Y("expected_time:Q", title=f"Time to a decision ({_plural(unit)})")
+    marks = named("marks").encode(x)
+    chart: alt.LayerChart = (
+        marks.mark_rule(color=GREY, strokeDash=[4, 3])
+        + marks.mark_text(y=-7).encode(text="label:N")
+        + named("curve").mark_line().encode(x, y)
+    )
+    return chart.properties(width=WIDTH, height=math.floor(0.7 * HEIGHT))

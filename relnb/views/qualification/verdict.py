@@ -1,0 +1,220 @@
+"""An assessment sheet, a product's verdict, and the report of both."""
+
+import math
+import os
+from pathlib import Path
+
+import pandas as pd
+
+from relnb.qualification import Improvement, Qualification, Sheet
+from relnb.views import (
+    Bullets,
+    Code,
+    Facts,
+    Heading,
+    Headline,
+    Notice,
+    Paragraph,
+    Table,
+    View,
+    formats,
+    view,
+    write_page,
+)
+from relnb.views.qualification.sequential import amount
+from relnb.views.structure import block_diagram
+
+_DECISIONS = {"accept": "accepted", "reject": "rejected", "continue": "undecided"}
+
+
+@view.register
+def _sheet(sheet: Sheet) -> View:
+    tests = pd.DataFrame(sheet.tests, columns=["test", "score", "failures"])
+    tests["score"] = ["n/a" if test.score is None else test.score for test in sheet.tests]
+    factors = " × ".join(map(formats.significant, (sheet.score_factor, sheet.tester)))
+    return View(
+        Headline(
+            f"{sheet.cell}: {formats.counted(sheet.failures, 'failure')} in "
+            f"{formats.counted(sheet.total_runs, 'run')}, weighted as "
+            f"{formats.significant(sheet.weighted_failures)}."
+        ),
+        Table(tests, most_rows=len(tests)),
+        Facts(
+            {
+                "Kind of cell": sheet.kind,
+                "Runs": f"{sheet.runs:,} per bench × {sheet.benches:,}",
+                "Score": f"{formats.significant(sum(sheet.scores))} of {len(sheet.scores)}",
+                "Failures × score factor × tester factor": f"{sheet.failures:,} × {factors}",
+            }
+        ),
+    )
+
+
+@view.register
+def _qualification(result: Qualification) -> View:
+    return View(summary(result), Heading("Assumptions"), Bullets(_assumptions(result)))
+
+
+def summary(result: Qualification) -> View:
+    """The verdict, the diagram, the cells, and what to do next."""
+    cells = result.cells
+    notes = {
+        cell: _DECISIONS.get(decision) or f"≥ {formats.lower(bound, 3)} runs"
+        for cell, decision, bound in zip(
+            cells.index, cells["decision"], cells["mean_runs_bound"], strict=True
+        )
+    }
+    sure, fair = (formats.confidence(1 - r) for r in (result.consumer_risk, result.producer_risk))
+    return View(
+        Headline(_sentence(result)),
+        Facts(
+            {
+                "Target mean runs to failure": amount(result.target, "run"),
+                "Estimate": amount(result.mean_runs, "run"),
+                f"Lower bound, at {sure}": f"{formats.lower(result.lower_bound, 4)} runs",
+                f"Upper bound, at {fair}": f"{formats.upper(result.upper_bound, 4)} runs"
+                if math.isfinite(result.upper_bound)
+                else "none, for lack of failures",
+            }
+        ),
+        None if result.weighted else Notice("Failures are counted unweighted.", "note"),
+        block_diagram(result.structure, notes, result.rejected, "The cells"),
+        _cells(result, sure),
+        _next_steps(result),
+    )
+
+
+def _sentence(result: Qualification) -> str:
+    target = f"the target of {amount(result.target, 'run')}"
+    if result.verdict == "qualify":
+        level = formats.confidence(1 - result.consumer_risk)
+        return f"Qualify: at {level} confidence, the product meets {target} to failure."
+    if result.verdict == "keep testing":
+        return f"Keep testing: the runs so far neither show nor rule out {target} to failure."
+    if result.upper_bound < result.target:
+        return f"Redo: the product lasts about {amount(result.mean_runs, 'run')}, against {target}."
+    return f"Redo: the cells' own tests reject {_names(result.rejected)}."
+
+
+def _cells(result: Qualification, level: str) -> View:
+    cells = result.cells
+    unfailed = cells["failures"] == 0
+    bound = f"mean at {level} (runs)"
+    table = pd.DataFrame(
+        {
+            "runs": cells["total_runs"],
+            "failures": cells["failures"],
+            "weighted failures": cells["weighted_failures"],
+            "rate (per run)": cells["rate"].mask(unfailed),
+            "rate bound (per run)": cells["rate_bound"],
+            bound: cells["mean_runs_bound"],
+            "target (runs)": cells["target"],
+            "verdict": cells["decision"].replace(_DECISIONS),
+        }
+    )
+    writers = {
+        "weighted failures": formats.significant,
+        "rate (per run)": lambda rate: formats.significant(rate, 3),
+        "rate bound (per run)": lambda rate: formats.upper(rate, 3),
+        bound: lambda mean: f"≥ {formats.lower(mean, 3)}",
+    }
+    names = _names(tuple(cells.index[unfailed]))
+    note = f"No failure yet in {names}, so the estimate uses the bound on the rate."
+    return View(
+        Table(table, formats=writers, most_rows=len(table)),
+        Notice(note, "note") if unfailed.any() else None,
+    )
+
+
+def _next_steps(result: Qualification) -> View | None:
+    steps = []
+    short = result.mean_runs < result.target
+    if short and result.cells["failures"][list(result.improvement.cells)].any():
+        steps.append(_advice(result.improvement))
+    if result.rejected:
+        steps.append(f"Mend and retest what missed its own target: {_names(result.rejected)}.")
+    if result.verdict == "keep testing":
+        steps.append(
+            f"With no new failure, {formats.upper(result.testing_factor, 3)} times the runs so "
+            "far, in every cell, would qualify the product."
+        )
+    steps += [
+        f"{cell} is accepted after {formats.counted(runs, 'more run')} per bench without failure."
+        for cell, runs in result.cells["more_runs_per_bench"].dropna().items()
+    ]
+    return View(Heading("What next"), Bullets(steps)) if steps else None
+
+
+def _advice(improvement: Improvement) -> str:
+    if not improvement.cells:
+        return "The estimate meets the target as it stands."
+    names, factor = _names(improvement.cells), formats.upper(improvement.factor, 3)
+    if len(improvement.cells) > 1:
+        return (
+            "No single cell can bring the estimate to the target. "
+            f"Dividing the failure rates of {names} by {factor} would."
+        )
+    needed = formats.upper(improvement.table["mean_runs_needed"].iloc[0], 3)
+    return (
+        f"Dividing the failure rate of {names} by {factor}, to a mean of {needed} runs, "
+        "would bring the estimate to the target."
+    )
+
+
+@view.register
+def _improvement(improvement: Improvement) -> View:
+    def needed(value: float) -> str:
+        return formats.upper(value, 3) if math.isfinite(value) else "not alone"
+
+    table = improvement.table.set_axis(
+        ["system, were it perfect (runs)", "divide its rate by", "mean needed (runs)"], axis=1
+    )
+    writers = dict(zip(table.columns, (formats.significant, needed, needed), strict=True))
+    return View(Headline(_advice(improvement)), Table(table, "Each cell on its own", writers))
+
+
+def _assumptions(result: Qualification) -> list[str]:
+    return [
+        "Each cell fails at a constant rate, independently of the others, and stays failed.",
+        "The test runs are typical of real use, and every failure was noticed.",
+        "The score and tester factors are SRQM's judgement. They only ever add failures.",
+        "The bounds hold for a number of runs fixed in advance, not for repeated looks.",
+        f"A cell's own test tells its target from the target divided by {result.ratio:g}. "
+        "So an accepted cell is shown to beat only the latter.",
+    ]
+
+
+def _names(cells: tuple[str, ...]) -> str:
+    return f"{', '.join(cells[:-1])} and {cells[-1]}" if len(cells) > 1 else "".join(cells)
+
+
+def write_report(result: Qualification, path: str | os.PathLike[str]) -> Path:
+    """Write the verdict, its inputs and every sheet as one self-contained HTML file."""
+    plans = pd.DataFrame(
+        {
+            cell: {
+                "accept with no failure (runs)": math.ceil(plan.accept_time()),
+                "ends by (runs)": math.ceil(plan.max_time),
+                "or by (failures)": plan.max_failures,
+                "true producer's risk": formats.upper(100 * plan.true_producer_risk, 3) + "%",
+                "true consumer's risk": formats.upper(100 * plan.true_consumer_risk, 3) + "%",
+            }
+            for cell, plan in result.plans.items()
+        }
+    ).T.rename_axis("cell")
+    risks = map(formats.percent, (result.producer_risk, result.consumer_risk))
+    content = View(
+        view(result),
+        Heading("Structure and test plans"),
+        Code(result.structure.text),
+        Paragraph(
+            "Ratio {:g}, producer's risk {}, consumer's risk {}.".format(result.ratio, *risks)
+        ),
+        Table(plans, most_rows=len(plans)) if result.plans else None,
+        View(Heading("Improvement"), view(result.improvement))
+        if result.mean_runs < result.target
+        else None,
+        Heading("Assessment sheets"),
+        *map(view, result.sheets.values()),
+    )
+    return write_page(path, "SRQM qualification report", content)

@@ -1,0 +1,207 @@
+"""Edit SRQM assessment sheets beside their verdict, and save them as they were typed."""
+
+import contextlib
+from collections.abc import Callable
+from dataclasses import fields, replace
+from functools import partial
+from pathlib import Path
+from typing import Any, Literal
+
+import ipywidgets
+
+from relnb.errors import InputError
+from relnb.files import NamedBytes
+from relnb.papers import srqm
+from relnb.qualification import Draft, Qualification, Sheet, load_draft
+from relnb.qualification.drafts import is_saved_draft
+from relnb.qualification.tables import TypedSheet
+from relnb.structure import Structure
+from relnb.structure.language import write_name
+from relnb.views import Notice, View
+from relnb.views.qualification.verdict import summary, write_report
+from relnb.widgets.calculator import Calculator, Inputs, python_call
+from relnb.widgets.fields import TextField
+from relnb.widgets.sheet_field import SheetsField, button
+
+_BLANK = Draft(sheets=(TypedSheet(tests=(("", "", ""),)),))
+_UNSAVED = "This replaces entries that are not saved."
+
+
+class SheetEditor(Calculator):
+    """Starts from a saved file, a table of sheets, a `Draft`, or else the paper's case study.
+
+    Its result is the `Qualification`, and `draft` is everything as typed.
+    """
+
+    title = "SRQM sheets"
+
+    def __init__(self, source: Any = None) -> None:
+        self._asked: tuple[str, Draft] | None = None
+        self._own_files: dict[Path, bytes] = {}
+        self._message = ipywidgets.HTML()
+        self.file = TextField("File", "qualification.json", placeholder=".json, .csv or .xlsx")
+        self.upload = ipywidgets.FileUpload(accept=".json,.csv,.xlsx", layout={"width": "auto"})
+        self.upload.observe(lambda _: self._press(self._load_upload), "value")
+        start = self._saved = srqm.draft() if source is None else _BLANK
+        super().__init__(
+            structure=TextField("Structure", start.structure, rows=2),
+            target=TextField("Target mean (runs)", start.target),
+            ratio=TextField("Ratio", start.ratio),
+            producer_risk=TextField("Producer's risk", start.producer_risk),
+            consumer_risk=TextField("Consumer's risk", start.consumer_risk),
+            sheets=SheetsField(start.sheets, self._confirmed),
+        )
+        structure, *settings, sheets = self.fields.values()
+        for field in settings:
+            field.control.layout.width = "340px"
+        on_file = {"Save": self._save, "Load": self._load, "Report": self._report}
+        self.actions = {
+            label: button(label, partial(self._press, action))
+            for label, action in (on_file | {"Clear all": self._clear}).items()
+        }
+        self.controls.children = [
+            self.file,
+            ipywidgets.HBox(
+                [*self.actions.values(), self.upload],
+                layout={"margin": "0 0 8px 158px", "flex_flow": "row wrap"},
+            ),
+            self._message,
+            structure,
+            ipywidgets.HBox(settings, layout={"flex_flow": "row wrap"}),
+            sheets,
+        ]
+        if source is not None:
+            self.load(source)
+
+    @property
+    def draft(self) -> Draft:
+        return Draft(**{name: field.read() for name, field in self.fields.items()})
+
+    def save(self, path: str | Path) -> Path:
+        """Save everything as typed, whether or not it is valid."""
+        draft = self.draft
+        saved = draft.save(path)
+        self._saved = draft
+        self._remember(saved)
+        return saved
+
+    def load(self, source: Any) -> None:
+        """Load a saved file or a `Draft` whole, or take just the sheets from a table."""
+        draft = source if isinstance(source, Draft) else load_draft(source)
+        if not (isinstance(source, Draft) or is_saved_draft(source)):
+            draft = _with_sheets(self.draft, draft.sheets)
+        elif isinstance(source, str | Path):
+            self._remember(Path(source).expanduser())
+        self.result = None  # another product's verdict must not stand beside these sheets
+        self._show(View())
+        self.set(**{field.name: getattr(draft, field.name) for field in fields(Draft)})
+        self._saved = draft
+
+    def arrange(self) -> None:
+        self._message.value = ""
+
+    def compute(self, inputs: Inputs) -> Qualification:
+        return Draft(**inputs).qualify()
+
+    def present(self, result: Qualification, inputs: Inputs) -> View:
+        return summary(result)
+
+    def call(self, inputs: Inputs) -> str:
+        sheets = "".join(f"    {_source(sheet.read())},\n" for sheet in inputs["sheets"])
+        settings = {k: v for k, v in inputs.items() if k not in ("structure", "sheets")}
+        call = python_call("qualify", inputs["structure"], _Name("sheets"), **settings)
+        return f"from relnb.qualification import Sheet, qualify\n\nsheets = [\n{sheets}]\n{call}"
+
+    def _remember(self, path: Path) -> None:
+        self._own_files[path.resolve()] = path.read_bytes()
+        if is_saved_draft(path):
+            self.file.write(str(path))
+
+    def _press(self, action: Callable[[], str | None]) -> None:
+        try:
+            if done := action():
+                self._tell(done, "good")
+        except (InputError, OSError) as error:
+            self._tell(str(error), "error")
+
+    def _tell(self, message: str, kind: Literal["good", "warning", "error"]) -> None:
+        self._message.value = View(Notice(message, kind)).html()
+
+    def _confirmed(self, warning: str) -> bool:
+        """True at the second asking in a row."""
+        question = warning, self.draft
+        confirmed = self._asked == question
+        self._asked = None if confirmed else question
+        if not confirmed:
+            self._tell(f"{warning} Do it again to confirm.", "warning")
+        return confirmed
+
+    def _may_discard(self) -> bool:
+        return self.draft == self._saved or self._confirmed(_UNSAVED)
+
+    def _may_write(self, path: Path) -> bool:
+        if not path.is_file() or self._own_files.get(path.resolve()) == path.read_bytes():
+            return True
+        return self._confirmed(f"This replaces the file {path}.")
+
+    def _path(self, suffix: str | None = None) -> Path:
+        path = Path(self.file.read().strip()).expanduser()
+        if not path.name:
+            raise InputError("File is empty. Give a name, such as qualification.json.")
+        if suffix is None:
+            return path
+        known = path.suffix.lower() in (".json", ".csv", ".xlsx", ".html")
+        return path.with_suffix(suffix) if known else path.with_name(path.name + suffix)
+
+    def _save(self) -> str | None:
+        path = self._path(".json")
+        return f"Saved {self.save(path)}." if self._may_write(path) else None
+
+    def _load(self, source: Path | NamedBytes | None = None) -> str | None:
+        source = source or self._path()
+        if not self._may_discard():
+            return None
+        before = self.draft.structure
+        self.load(source)
+        guessed = not is_saved_draft(source) and self.draft.structure != before
+        return f"Loaded {source.name}." + guessed * " Its cells are in series: check the structure."
+
+    def _load_upload(self) -> str | None:
+        if not self.upload.value:
+            return None
+        sent, self.upload.value = self.upload.value[0], ()
+        return self._load(NamedBytes(sent["name"], bytes(sent["content"])))
+
+    def _report(self) -> str | None:
+        result, path = self.draft.qualify(), self._path(".html")
+        if not self._may_write(path):
+            return None
+        self._remember(write_report(result, path))
+        return f"Wrote {path}."
+
+    def _clear(self) -> None:
+        if self._may_discard():
+            self._own_files.clear()
+            self.load(_BLANK)
+
+
+class _Name(str):
+    def __repr__(self) -> str:
+        return self
+
+
+def _source(sheet: Sheet) -> str:
+    target = "" if sheet.target is None else f", target={sheet.target!r}"
+    return (
+        f"Sheet({sheet.cell!r}, {list(map(tuple, sheet.tests))!r},\n"
+        f"          runs={sheet.runs}, benches={sheet.benches}, tester={sheet.tester!r}{target})"
+    )
+
+
+def _with_sheets(draft: Draft, sheets: tuple[TypedSheet, ...]) -> Draft:
+    """Keep the structure if it fits the sheets. Else put them in series, which is the safe side."""
+    cells = [sheet.cell for sheet in sheets]
+    with contextlib.suppress(InputError):
+        if set(Structure(draft.structure).components) == set(cells):
+            return replace(draft, sheets=sheets)
+    return replace(draft, sheets=sheets, structure=" & ".join(map(write_name, cells)))
