@@ -81,7 +81,8 @@ class CorrelationCalculator(Calculator):
         return f"{source}demands = simulate_demands()\n{call}" if self._simulated else call
 
     def _keywords(self, inputs: Inputs) -> Inputs:
-        limit = {m: inputs[m] for m in MEASURES} if inputs["separate"] else inputs["limit"]
+        changed = {m: inputs[m] for m in MEASURES if inputs.get(m, DEFAULT_LIMIT) != DEFAULT_LIMIT}
+        limit = changed or inputs.get("limit", DEFAULT_LIMIT)
         settings = {name: inputs[name] for name in ("lags", "method", "seed")}
         return {"parameters": self._parameters, "limit": limit, **settings}
 

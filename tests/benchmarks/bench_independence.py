@@ -45,7 +45,13 @@ def times(method, counts, kind="correlated"):
 
 
 def coverage():
-    for drives, demands, repeats, genetic in [(DRIVES, 3000, 1000, 25), ("steps", 20_000, 300, 0)]:
+    short = ["faint regimes", "rough stretches"]
+    for drives, demands, repeats, genetic in [
+        (DRIVES, 3000, 1000, 25),
+        ("steps", 20_000, 300, 0),
+        (short, 150, 150, 0),
+        (short, 500, 150, 0),
+    ]:
         study = coverage_study(drives, demands=demands, repeats=repeats, genetic_repeats=genetic)
         print(f"{demands:,} demands\n{study.table.round(4).to_string()}", flush=True)
 

@@ -40,8 +40,8 @@ def on_independence(
     if size > 2 * worth:
         return Finding(
             "contradicted",
-            f"The {size:,} selected demands meet the limits, but their inputs change so slowly "
-            f"that they are worth only about {worth:,} independent ones.",
+            f"The {size:,} selected demands meet the limits, but the inputs remember so long "
+            f"that the whole log is worth only about {worth:,} independent ones.",
         )
     if worst := limits.worst(s for s in limited if not limits.settled(s)):
         return Finding(

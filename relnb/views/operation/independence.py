@@ -33,8 +33,8 @@ def selection_view(selection: Selection) -> View:
         return View(headline, *notes)
     return View(
         headline,
-        _finding("Chosen independently", selection.independence),
-        _finding("True to the profile", selection.representativeness),
+        _finding("Independence", selection.independence),
+        _finding("Following the profile", selection.representativeness),
         *notes,
         comparison_table(selection),
         correlation_view(selection),
@@ -89,10 +89,10 @@ def correlation_view(selection: Selection) -> View:
         measures_chart(selection),
         Table(
             measures.rename_axis("Measure"),
-            f"The largest of each measure, up to lag {selection.lags}. "
-            "Chance is what independent demands can show in a sample of this size.",
+            f"The largest of each measure, up to lag {selection.lags}",
             three,
         ),
+        Paragraph("Chance is what independent demands can show in a sample of this size."),
         lag_chart(selection),
         Table(
             others.rename_axis("Input"),
@@ -149,7 +149,7 @@ def coverage_view(study: CoverageStudy) -> View:
             f"How often a claim at {formats.confidence(study.confidence)} confidence was true, "
             f"on simulated drives of {formats.counted(study.demands, 'demand')}."
         ),
-        _coverage_layout().fill(
+        _coverage_layout(tuple(table["method"].unique())).fill(
             "Coverage (the dashed line is the stated confidence)",
             points=table[["drive", "method", "coverage"]],
             stated=[{"coverage": study.confidence}],
@@ -164,7 +164,8 @@ def coverage_view(study: CoverageStudy) -> View:
 
 
 def _finding(assumption: str, finding: Finding) -> Notice:
-    return Notice(f"{assumption}: {finding.state}. {finding.reason}", _KINDS[finding.state])
+    verdict = "cannot be judged" if finding.state == "cannot tell" else f"is {finding.state}"
+    return Notice(f"{assumption} {verdict}. {finding.reason}", _KINDS[finding.state])
 
 
 def _three_places(value: float) -> str:
@@ -181,7 +182,9 @@ def _marks(field: str, domain: tuple[str, ...], colours: list[str]) -> list[Any]
 
     shapes = ["circle", "diamond", "square"][: len(domain)]
     return [
-        alt.Color(f"{field}:N", title=None).scale(domain=list(domain), range=colours),
+        alt.Color(f"{field}:N", title=None).scale(
+            domain=list(domain), range=colours[: len(domain)]
+        ),
         alt.Shape(f"{field}:N", title=None).scale(domain=list(domain), range=shapes),
     ]
 
@@ -222,12 +225,11 @@ def _lag_layout() -> "alt.LayerChart":
 
 
 @layout
-def _coverage_layout() -> "alt.LayerChart":
+def _coverage_layout(methods: tuple[str, ...]) -> "alt.LayerChart":
     import altair as alt
 
     x = alt.X("coverage:Q", title="Share of claims that were true")
-    x = x.scale(domain=[0, 1]).axis(format="%")
-    methods = tuple(_METHODS.values())
+    x = x.scale(domain=[0, 1]).axis(format="%", tickCount=5)
     points = named("points").mark_point(size=70, filled=True, opacity=1)
     chart: alt.LayerChart = named("stated").mark_rule(strokeDash=[4, 3]).encode(x) + points.encode(
         x,
