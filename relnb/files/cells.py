@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Collection
 from decimal import Decimal
+from functools import lru_cache
 from typing import TypeAlias
 
 import numpy as np
@@ -134,13 +135,14 @@ def _ungrouped(text: pa.Array, group: str, marks: str, proven: bool = False) -> 
     return pc.if_else(grouped, pc.replace_substring_regex(text, group, ""), text)
 
 
-def state_name(cell: object) -> str:
+@lru_cache(maxsize=4096)
+def state_name(cell: str) -> str:
     """The one spelling of a state.
 
-    >>> [state_name(cell) for cell in (3, "3.0", " 3 ", "3,0", "N", "None", "TRUE")]
+    >>> [state_name(cell) for cell in ("3", "3.0", " 3 ", "3,0", "N", "None", "TRUE")]
     ['3', '3', '3', '3', 'N', 'None', 'True']
     """
-    text = unicodedata.normalize("NFC", " ".join(str(cell).split()))
+    text = unicodedata.normalize("NFC", " ".join(cell.split()))
     number = unicodedata.normalize("NFKC", text).replace(",", ".").replace("−", "-")
     if len(text) < 40 and re.fullmatch(_NUMBER, number, re.ASCII):
         value = Decimal(number)

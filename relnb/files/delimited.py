@@ -46,15 +46,9 @@ class _Reader:
             text.notes["separator"] = f"Cells are separated by {SEPARATORS[separator]}."
         if "," in marks.values():
             text.notes["decimal"] = "Numbers have decimal commas."
-        self.table = Table(
-            header.names,
-            self.blocks,
-            header.units,
-            header.aliases,
-            marks,
-            text.notes,
-            text.warnings,
-        )
+        self.table = Table(header.names, self.blocks, header.units, header.aliases, marks)
+        self.table.notes, self.table.warnings = text.notes, text.warnings
+        self.table.is_delimited = True
 
     def blocks(self, positions: Sequence[int]) -> Iterator[Rows]:
         line, to_skip = 1, self.dialect.header_lines
@@ -87,39 +81,50 @@ class _Reader:
         ):
             return None
         surplus = range(self.width, fields)
-        read = [str(at) for at in dict.fromkeys([0, *positions, *surplus])]
-        try:
-            table = csv.read_csv(
-                pa.BufferReader(block),
-                csv.ReadOptions(
-                    column_names=[str(at) for at in range(fields)],
-                    block_size=len(block) + 1,
-                    use_threads=False,
-                ),
-                csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
-                csv.ConvertOptions(
-                    check_utf8=False,
-                    column_types=dict.fromkeys(read, pa.string()),
-                    null_values=[""],
-                    strings_can_be_null=True,
-                    include_columns=read,
-                ),
-            )
-        except pa.ArrowInvalid:
-            return None
-        starts = pa.array([row[0] for row in self.repeats if row[0]], pa.string())
-        first = table["0"]
+        table = self._parsed(block, [0, *positions, *surplus])
         if (
-            (quoted and len(table) != _lines(block))
+            table is None
+            or (quoted and len(table) != _lines(block))
             or any(table[str(at)].null_count < len(table) for at in surplus)
-            or pc.any(pc.is_in(pc.ascii_trim_whitespace(first), starts)).as_py()
-            or pc.any(pc.starts_with(first, "---")).as_py()
-            or pc.any(pc.starts_with(first, "//")).as_py()
+            or self._has_odd_start(table["0"])
         ):
             return None
         columns = [table[str(at)] for at in positions]
         whole = [c.chunk(0) if c.num_chunks == 1 else c.combine_chunks() for c in columns]
         return whole, len(table)
+
+    def _parsed(self, block: bytes, positions: list[int]) -> pa.Table | None:
+        for numeric in (self.table.numeric, set()) if self.table.numeric else (set(),):
+            types = {str(at): pa.float64() if at in numeric else pa.string() for at in positions}
+            try:
+                return csv.read_csv(
+                    pa.BufferReader(block),
+                    csv.ReadOptions(
+                        column_names=[str(at) for at in range(self.dialect.fields)],
+                        block_size=len(block) + 1,
+                        use_threads=False,
+                    ),
+                    csv.ParseOptions(delimiter=self.dialect.separator, ignore_empty_lines=False),
+                    csv.ConvertOptions(
+                        check_utf8=False,
+                        column_types=types,
+                        null_values=[""],
+                        strings_can_be_null=True,
+                        include_columns=list(types),
+                    ),
+                )
+            except pa.ArrowInvalid:
+                continue
+        return None
+
+    def _has_odd_start(self, first: pa.ChunkedArray) -> bool:
+        """Whether a line starts like the header, a rule or a comment."""
+        if not pa.types.is_string(first.type):
+            return False
+        starts = pa.array([row[0] for row in self.repeats if row[0]], pa.string())
+        tests = [pc.starts_with(first, mark) for mark in ("---", "//")]
+        tests.append(pc.is_in(pc.ascii_trim_whitespace(first), starts))
+        return any(pc.any(test).as_py() for test in tests)
 
     def _untidy(
         self, block: bytes, first_line: int, last: bool, tally: "_Tally"

@@ -15,7 +15,7 @@ Row = Sequence[str]
 HEAD_ROWS = 500
 _VALUE = re.compile(r"[+\-−]?[.,]?\d|.{0,30}\d:\d\d")
 _UNIT = re.compile(
-    r"[(\[].*[)\]]|°.?|[\w°]{1,4}/\w{1,3}[²³]?|%|-+|[mµμun]?s|sec(ond)?s?|min(ute)?s?|h|hours?"
+    r"[(\[].*[)\]]|°.?|(?!n/a)[\w°]{1,4}/\w{1,3}[²³]?|%|-+|[mµμun]?s|sec(ond)?s?|min(ute)?s?|h|hours?"
     r"|rpm|[km]ph|[kh]?pa|m?bar|nm|deg ?[cf]?|hz|units?|h+:mm.*|yyyy.*",
     re.IGNORECASE,
 )
@@ -151,7 +151,14 @@ def _header_at(rows: Sequence[Row], start: int, plain: list[int], request: Reque
         ]
         worded = [at for at in numeric if second[at].strip("-")]
         only_units = numeric and all(_UNIT.fullmatch(cell) for cell in second if cell)
-        if _values(second) or not (worded or only_units):
+        # Words that recur in their columns are data, unless the whole row is repeated.
+        recurs = any(
+            a == b and a.strip("-")
+            for row in data
+            if _values(row)
+            for a, b in zip(second, row, strict=False)
+        )
+        if _values(second) or recurs or not (worded or only_units):
             break
         if _is_units(second) or all(_UNIT.fullmatch(second[at]) for at in worded):
             units = {at: unit for at, unit in enumerate(second) if unit}

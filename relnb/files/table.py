@@ -54,6 +54,8 @@ class Table:
     warnings: dict[str, str] = field(default_factory=dict)
     """Notes and warnings by topic, so that a second pass does not repeat them."""
     is_delimited: bool = False
+    numeric: set[int] = field(default_factory=set)
+    """Columns wanted only as numbers, which a format may parse itself where that is quicker."""
 
     def has(self, name: str) -> bool:
         return bool(matches([*self.columns, *self.aliases], name))

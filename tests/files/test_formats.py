@@ -123,6 +123,10 @@ FILES = {
     "Excel": binary(workbook),
     "Parquet": LOG.astype({"actual gear": "category"}).set_index("time").to_parquet(),
     "JSON Lines": LOG.to_json(orient="records", lines=True),
+    "JSON Lines of mixed types": LOG.to_json(orient="records", lines=True).replace('"1"', "1.0"),
+    "JSON Lines with keys left out": LOG.to_json(orient="records", lines=True).replace(
+        ',"speed":61.125', ',"place":{"lane":[2]}'
+    ),
     "JSON array": LOG.to_json(orient="records", indent=1),
     "long, by signal": saved(LONG),
     "long, by time": saved(LONG.sort_values("time", kind="stable").assign(quality="good")),

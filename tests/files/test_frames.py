@@ -40,11 +40,13 @@ def upload(content):
         ("a,b\n#1,1\n#2,2", {"a": ["#1", "#2"], "b": [1, 2]}),
         ("cell name\nfile store\nweb shop", {"cell name": ["file store", "web shop"]}),
         ("input,0,1\n5,1,0\n6,0,0", {"input": [5, 6], "0": [1, 0], "1": [0, 0]}),
+        ("a,b\nx,ok\n2,no\n3,ok", {"a": ["x", "2", "3"], "b": ["ok", "no", "ok"]}),
+        ("a,b\nn/a,ok\n2,no\n3,no", {"a": [np.nan, 2, 3], "b": ["ok", "no", "no"]}),
         ("a,b\n", {"a": [], "b": []}),
     ],
 )
 def test_small_tables(content, expected):
-    assert read_table(upload(content)).to_dict("list") == expected
+    assert_frame_equal(read_table(upload(content)), pd.DataFrame(expected), check_dtype=False)
 
 
 def test_a_table_as_typed():
