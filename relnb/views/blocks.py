@@ -63,7 +63,8 @@ class Notice(Block):
     kind: Literal["good", "note", "warning", "error"] = "warning"
 
     def html(self) -> str:
-        return f'<p class="relnb-notice relnb-{self.kind}">{escape(self.text())}</p>'
+        lines = " relnb-lines" if "\n" in self.content else ""  # so that a caret lines up
+        return f'<p class="relnb-notice relnb-{self.kind}{lines}">{escape(self.text())}</p>'
 
     def text(self) -> str:
         sign = {"good": "✓", "note": "Note:", "warning": "Warning:", "error": "✗"}[self.kind]

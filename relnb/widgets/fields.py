@@ -187,7 +187,7 @@ class SeveralField(Field):
     def __init__(self, label: str) -> None:
         hint = ipywidgets.Label("Ctrl or ⌘ picks several", layout={"margin": "2px 10px"})
         box = ipywidgets.SelectMultiple(
-            description=label, rows=4, style=_LABEL, layout={"width": "420px"}
+            description=label, rows=5, style=_LABEL, layout={"width": "420px"}
         )
         super().__init__(box, hint)
 

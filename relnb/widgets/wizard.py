@@ -89,7 +89,10 @@ class LogWizard(Calculator):
         columns, guess = [str(column) for column in preview], suggest_columns(preview)
         # Another log's limits, and above all a user's word for it, must not carry over.
         guess |= {"time_limit": "", "warmup": 0, "vouch": False} | ({} if name else truck.SETTINGS)
-        offers = {"commanded": {"(none)": None} | {column: column for column in columns}}
+        offers = {
+            "commanded": {"(none)": None} | {column: column for column in columns},
+            "parameters": sorted(columns, key=lambda column: column not in guess["parameters"]),
+        }
         for key, value in guess.items():
             field = self.fields[key]
             if isinstance(field, ChoiceField | SeveralField):

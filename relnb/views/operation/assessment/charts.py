@@ -66,18 +66,21 @@ def durations_chart(assessment: Assessment) -> Chart | None:
     if not len(durations):
         return None
     limit = assessment.extraction.options.time_limit
-    # Bins close on the right and meet at the limit, so that none mixes in-time and late.
-    longest = max(float(durations.max()), limit or 0) or 1.0
-    width = limit / np.ceil(limit / longest * _BINS) if limit else longest / _BINS
-    bins = np.maximum(np.ceil(durations / width - 1e-6), 1)
-    bins = np.minimum(bins, 2 * _BINS)
+    # Bins close on the right and meet at the limit, so that none mixes in-time and late. Their
+    # width is round, as sampling steps are, or every other one would be empty.
+    edge = limit or 0.0
+    span = max(min(float(durations.max()), 4 * edge or np.inf), edge) or 1.0
+    decade = 10 ** np.floor(np.log10(span / _BINS))
+    width = next(step * decade for step in (1, 2, 5, 10) if step * decade >= span / _BINS)
+    bins = np.ceil((np.maximum(durations, width / 1000) - edge) / width - 1e-6)
+    last = np.ceil((span - edge) / width - 1e-6)
     rows = [
-        {"from": (end - 1) * width, "to": end * width, "demands": count}
-        | {"late": bool(limit and end * width > limit * (1 + 1e-9))}
-        for end, count in zip(*np.unique(bins, return_counts=True), strict=True)
+        {"from": max(edge + (end - 1) * width, 0), "to": edge + end * width, "demands": count}
+        | {"late": bool(limit and end > 0)}
+        for end, count in zip(*np.unique(np.minimum(bins, last), return_counts=True), strict=True)
     ]
     remarks = []
-    if beyond := int((durations > 2 * _BINS * width).sum()):
+    if beyond := int((bins > last).sum()):
         remarks.append(f"{beyond:,} longer, in the last bar")
     if never := len(assessment.demands) - len(durations):
         remarks.append(f"{never:,} never met")
@@ -117,6 +120,7 @@ def _signals(states: tuple[str, ...], outcomes: tuple[str, ...], axis: str) -> "
             y,
             alt.Stroke("signal:N", title=None).scale(domain=signals, range=[BLUE, ORANGE]),
             alt.StrokeDash("signal:N", title=None).scale(domain=signals, range=[[1, 0], [4, 3]]),
+            order="time:Q",
         )
     )
     colours, shapes = zip(*(_OUTCOME_MARKS[outcome] for outcome in outcomes), strict=True)
