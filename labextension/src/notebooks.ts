@@ -5,6 +5,7 @@ import { PathExt } from '@jupyterlab/coreutils';
 import { NotebookActions, NotebookPanel } from '@jupyterlab/notebook';
 
 const LOAD = '%load_ext relnb';
+const USES_MAGIC = /^(\w+ = )?%/m;
 const LOADS = /^%(re)?load_ext\s+relnb\b/m;
 
 export async function openNotebook(app: JupyterFrontEnd, path: string): Promise<NotebookPanel> {
@@ -45,7 +46,7 @@ export async function insertAndRun(panel: NotebookPanel, source: string): Promis
   await panel.context.ready;
   await panel.sessionContext.ready;
   const sources = [source];
-  if (source.startsWith('%')) {
+  if (USES_MAGIC.test(source)) {
     const above = codeCells(panel, panel.content.activeCellIndex + 1);
     if (above.some(cell => LOADS.test(cell))) {
       // That cell may not have run yet, and IPython has a %%system of its own that runs a shell.

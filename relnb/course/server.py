@@ -36,7 +36,11 @@ class _Catalogue(APIHandler):
                 ],
                 "calculatorPage": CALCULATOR_PAGE,
                 "magics": [
-                    {"name": magic.spelling, "title": magic.summary, "cell": magic.example}
+                    {
+                        "name": magic.spelling,
+                        "title": magic.summary.partition(". ")[0].removesuffix("."),
+                        "cell": magic.example,
+                    }
                     for magic in all_magics()
                 ],
                 "logSuffixes": _LOG_SUFFIXES,

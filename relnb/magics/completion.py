@@ -17,8 +17,8 @@ _LINE_MAGIC = re.compile(r"\s*(?:[\w, ]+=\s*)?%(\w+)(\s.*)", re.DOTALL)
 # As `words.split` reads a line, except that the last quotation may still be open.
 _WORD = re.compile(r"""--[\w-]+=|(["']).*?(?:\1(?!\S)|$)|\S+""")
 _BODY_WORD = re.compile(r"""#.*|"(?:[^"\n]|"")*+"?|'[^'\n]*+'?|[^\s&|(),:;=<>≤≥~!¬\[\]#"']+""")
-_NOT_A_NAME = re.compile(r"[#$/{%]|[-+]?[\d.][\d._/%]*(e[-+]?\d*)?$", re.IGNORECASE)
-_KEYWORDS = {"P", "choice", "of", "runs", "run", "failures", "failure"}
+_NOT_A_NAME = re.compile(r"[-#$/{%]|[-+]?[\d.][\d._/%]*(e[-+]?\d*)?$", re.IGNORECASE)
+_KEYWORDS = {"P", "choice", "of", "runs", "run", "failures", "failure", "cost"}
 
 
 class Completions(NamedTuple):
@@ -82,7 +82,7 @@ def _in_line(
     start = here[0].start() if here else cursor
     fragment = line[start:cursor]
     earlier = [m[0].removesuffix("=") for m in matches if m.end() <= start]
-    others = [m[0] for m in matches if m not in here]
+    others = ["" if m in here else m[0] for m in matches]
     if "#" in earlier:
         return None
 
@@ -101,14 +101,15 @@ def _in_line(
             flags = [flag for flag in [*flags, "--help"] if flag.startswith("--")]
             return _matching(fragment, flags, "option")
 
+    if option.completes == "component":  # the value is an expression: complete its last name
+        typed = re.split(r"""[\s&|(),>~"']""", fragment)[-1]
+        return _matching(typed, _components(body, line, variables), "component")
     if option.completes == "file":
         names = _files(fragment.lstrip("\"'"))
     elif option.completes == "column":
-        names = _columns(_sources(others, by_flag, variables))
-    elif option.completes == "component":
-        names = [name.strip("\"'") for name in _components(body, line, variables)]
+        names = _columns(_sources(others, by_flag, variables), variables)
     else:
-        names = list(option.completes)
+        names = [choice.strip('"') for choice in option.completes]
     kind = option.completes if isinstance(option.completes, str) else "value"
     return _matching(fragment, map(_as_word, names), kind)
 
@@ -121,7 +122,9 @@ def _in_body(body: str, cursor: int, line: str, variables: Mapping[str, Any]) ->
         return None
     if fragment.startswith("$"):
         return _variables(fragment, variables)
-    names = _components(f"{body[:start]} {body[end:]}", line, variables)
+    structure = re.search(r"""--structure[ =]+(["'])(.*?)\1""", line)
+    rest = f"{body[:start]} {body[end:]}\n{structure[2] if structure else ''}"
+    names = _components(rest, line, variables)
     return _matching(fragment, names, "component")
 
 
@@ -176,14 +179,18 @@ def _sources(
     return sources
 
 
-def _columns(sources: list[Any]) -> list[str]:
+def _columns(sources: list[Any], variables: Mapping[str, Any]) -> list[str]:
     """The columns of the first log that can be read."""
+    import pandas as pd
+
     from relnb.files import preview_log
 
     for source in sources:
+        if isinstance(source, str) and not os.path.isfile(source):  # noqa: PTH113
+            source = variables.get(source, source)
         if isinstance(source, list | tuple) and source:
             source = source[0]
-        if hasattr(source, "columns"):
+        if isinstance(source, pd.DataFrame):
             return [str(column) for column in source.columns]
         if isinstance(source, str | os.PathLike):
             path = os.path.expanduser(source)  # noqa: PTH111

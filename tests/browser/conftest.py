@@ -22,15 +22,21 @@ def server(browser, tmp_path_factory):
         yield server
 
 
-@pytest.fixture
-def lab(browser, server):
-    """JupyterLab on an empty folder. A console error or an outside request fails the test."""
-    for entry in server.root.iterdir():
-        shutil.rmtree(entry) if entry.is_dir() else entry.unlink()
+@pytest.fixture(scope="module")
+def _module_lab(browser, server):
     lab = Lab(browser, server).visit()
-    # The launcher takes the focus when it opens, which would close a menu or the palette.
-    lab.page.wait_for_function("document.activeElement.closest('.jp-Launcher')")
+    yield lab
+    lab.close()
+
+
+@pytest.fixture
+def lab(_module_lab):
+    """JupyterLab on an empty folder. A console error or an outside request fails the test."""
+    lab = _module_lab
     yield lab
     problems = list(lab.problems)
-    lab.close()
+    lab.reset()
+    for entry in lab.server.root.iterdir():
+        shutil.rmtree(entry) if entry.is_dir() else entry.unlink()
+    lab.problems.clear()
     assert problems == []

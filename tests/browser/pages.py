@@ -30,6 +30,37 @@ def chromium():
         yield browser
 
 
+def drawn_marks(place):
+    """The SVG of the data marks in the charts within a locator."""
+    return place.locator(f"{CHART} .role-mark").evaluate_all("all => all.map(m => m.innerHTML)")
+
+
+def result_text(calculator):
+    """What a calculator concludes, without the Python call that merely repeats its inputs."""
+    return calculator.locator("> :last-child").locator("p, td, li").all_inner_texts()
+
+
+def change_an_input(calculator):
+    """By keyboard: move the first slider, or else tick the last box, or else choose another."""
+    if (sliders := calculator.get_by_role("slider")).count():
+        at_end = sliders.first.evaluate("slider => +slider.ariaValueNow >= +slider.ariaValueMax")
+        sliders.first.press("ArrowLeft" if at_end else "ArrowRight")
+    elif (boxes := calculator.get_by_role("checkbox")).count():
+        boxes.last.press("Space")
+    else:
+        calculator.get_by_role("combobox").first.press("ArrowDown")
+
+
+def drag(slider, steps):
+    """Drag a slider's handle to the right end of its track."""
+    slider.hover()
+    track = slider.locator("xpath=../..").bounding_box()
+    mouse = slider.page.mouse
+    mouse.down()
+    mouse.move(track["x"] + track["width"] + 5, track["y"], steps=steps)
+    mouse.up()
+
+
 class WatchedPage:
     """A page of `server`. Console errors and outside requests collect in `problems`."""
 
@@ -65,6 +96,7 @@ class Lab(WatchedPage):
         self.page.wait_for_function("window.jupyterapp")
         self.page.evaluate("async () => { await jupyterapp.restored; }")
         self.page.locator("#jupyterlab-splash").wait_for(state="detached")
+        self.page.wait_for_function("jupyterapp.shell.currentWidget")
         return self
 
     def command(self, name, **arguments):
@@ -153,6 +185,25 @@ class Lab(WatchedPage):
         return self.notebook.locator(CHART).evaluate_all(
             "charts => charts.map(chart => chart.querySelectorAll('.role-mark > *').length)"
         )
+
+    def overflowing_outputs(self):
+        """The beginnings of the outputs that are too wide to be seen without scrolling."""
+        return self.notebook.locator(".jp-OutputArea-output, .relnb-scroll").evaluate_all(
+            """all => all.filter(output => output.scrollWidth > output.clientWidth + 4)
+                .map(output => `${output.scrollWidth} px: ${output.innerText.slice(0, 60)}`)"""
+        )
+
+    def reset(self):
+        """Back to the launcher with no kernels: far quicker than loading the page again."""
+        self.page.keyboard.press("Escape")
+        self.page.evaluate(
+            """async () => {
+                for (const widget of [...jupyterapp.shell.widgets('main')]) widget.dispose();
+                await jupyterapp.serviceManager.sessions.shutdownAll();
+            }"""
+        )
+        self.command("filebrowser:go-to-path", path="/")
+        self.command("launcher:create")
 
     def close(self):
         # Leave first: a page that sees its kernels die reports errors.

@@ -37,7 +37,11 @@ class Server:
     url: str
     token: str
     root: Path
-    log: Path
+    home: Path
+
+    @property
+    def log(self):
+        return self.home / "server.log"
 
 
 def private_environment(home):
@@ -62,6 +66,7 @@ def _free_port():
 
 @contextlib.contextmanager
 def _serve(command, environment, server, ready):
+    server.home.mkdir(exist_ok=True)
     with server.log.open("w") as log:
         process = subprocess.Popen(
             command,
@@ -96,7 +101,7 @@ def serve_lab(root, home, command=("-m", "jupyterlab")):
         file.parent.mkdir(parents=True, exist_ok=True)
         file.write_text(json.dumps(settings))
     port = _free_port()
-    server = Server(f"http://127.0.0.1:{port}", secrets.token_hex(16), root, home / "server.log")
+    server = Server(f"http://127.0.0.1:{port}", secrets.token_hex(16), root, home)
     arguments = [sys.executable, *command, *LAB_ARGUMENTS, f"--ServerApp.port={port}"]
     return _serve(
         arguments, {**environment, "JUPYTER_TOKEN": server.token}, server, "is running at"
@@ -105,7 +110,7 @@ def serve_lab(root, home, command=("-m", "jupyterlab")):
 
 def serve_voila(notebook, home):
     port = _free_port()
-    server = Server(f"http://127.0.0.1:{port}", "", notebook.parent, home / "server.log")
+    server = Server(f"http://127.0.0.1:{port}", "", notebook.parent, home)
     arguments = [sys.executable, "-m", "voila", notebook.name, "--no-browser", f"--port={port}"]
     arguments += ["--Voila.ip=127.0.0.1", "--Voila.port_retries=0", "--show_tracebacks=True"]
     return _serve(arguments, private_environment(home), server, "is running at")

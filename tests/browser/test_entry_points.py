@@ -12,7 +12,7 @@ LOG = "time,gear of this log\n" + "".join(f"{t},{1 + t // 10 % 3}\n" for t in ra
 
 
 def card(lab, label):
-    return lab.page.locator(".jp-LauncherCard[data-category=relnb]", has_text=label)
+    return lab.page.locator(".jp-LauncherCard[data-category=relnb]:visible", has_text=label)
 
 
 def choose_in_palette(lab, label):
@@ -29,6 +29,7 @@ def side_panel(lab):
 
 
 def context_menu(lab, name):
+    lab.page.evaluate("jupyterapp.shell.activateById('filebrowser')")
     lab.command("filebrowser:refresh")
     lab.page.wait_for_function(
         """name => [...document.querySelectorAll('.jp-DirListing-itemText')]

@@ -54,6 +54,12 @@ def test_offers_every_declared_option(tab, magic):
         ("%%system --method cl‸\na & b", "%%system --method classical\na & b"),
         ("%%system\nsensor & voter # service\nse", "%%system\nsensor & voter # service\nsensor"),
         ('%%system\n"left pump" | b\nle', '%%system\n"left pump" | b\n"left pump"'),
+        (
+            '%%dependencies --range "P(a | ~b‸)"\nP(bc)',
+            '%%dependencies --range "P(a | ~bc)"\nP(bc)',
+        ),
+        ('%%dependencies --structure "ab&c"\nP(a', '%%dependencies --structure "ab&c"\nP(ab'),
+        ("%%srqm --tester t", '%%srqm --tester "test engineer"'),
         ("%%dependencies\nP(ab | ~x‸)\nP(xy) = 0.9", "%%dependencies\nP(ab | ~xy)\nP(xy) = 0.9"),
     ],
 )
@@ -75,6 +81,7 @@ def test_notebook_variables_give_their_names_columns_and_components(tab, shell):
     shell.user_ns |= {"log": pd.DataFrame(columns=["speed"]), "plant": relnb.Structure("pump & b")}
     assert tab("%assess $lo") == ["%assess $log"]
     assert tab("%assess $log --time ") == ["%assess $log --time speed"]
+    assert tab("%assess log --time ") == ["%assess log --time speed"]
     assert tab("%%system\n$plant\npu") == ["%%system\n$plant\npump"]
 
 
