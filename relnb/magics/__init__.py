@@ -9,21 +9,13 @@ _NAMES = ("reliability", "system", "assess", "dependencies", "srqm")
 
 
 def all_magics() -> list[Magic]:
-    found = []
-    for name in _NAMES:
-        try:
-            found.append(importlib.import_module(f"relnb.magics.{name}").MAGIC)
-        except ModuleNotFoundError:
-            continue
-    return found
+    return [importlib.import_module(f"relnb.magics.{name}").MAGIC for name in _NAMES]
 
 
 def load_ipython_extension(shell: Any) -> None:
     """Called by `%load_ext relnb`."""
+    from relnb.magics import completion
+
     for magic in all_magics():
         magic.register(shell)
-    try:
-        from relnb.magics import completion
-    except ImportError:
-        return
     completion.register(shell)

@@ -98,7 +98,7 @@ def simulate_drive(
     ticks = np.arange(ends[-1])
     gears = pd.Categorical(cases["to_state"], GEARS).codes
 
-    def held(changes: NDArray[np.int64], to: NDArray[Any]) -> pd.Categorical:
+    def held(changes: NDArray[np.int64], to: NDArray[Any]) -> Any:
         codes = np.append(_NEUTRAL, to)[np.searchsorted(changes, ticks, side="right")]
         return pd.Categorical.from_codes(codes, pd.Index(GEARS))
 

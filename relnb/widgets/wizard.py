@@ -88,7 +88,8 @@ class LogWizard(Calculator):
         self._preview.value = View(Table(preview.head(4), caption)).html()
         columns, guess = [str(column) for column in preview], suggest_columns(preview)
         # Another log's limits, and above all a user's word for it, must not carry over.
-        guess |= {"time_limit": "", "warmup": 0, "vouch": False} | ({} if name else truck.SETTINGS)
+        guess |= {"time_limit": "", "warmup": 0, "vouch": False}
+        guess.update({} if name else truck.SETTINGS)
         offers = {
             "commanded": {"(none)": None} | {column: column for column in columns},
             "parameters": sorted(columns, key=lambda column: column not in guess["parameters"]),

@@ -61,8 +61,8 @@ def read_batch(results: OneSource, profile: Profile, earlier: Sequence[Batch]) -
 def _follows(cases: pd.DataFrame, profile: Profile) -> bool:
     """Whether independent draws from the profile could have given these (from, to) shares."""
     size, expected = len(cases), profile.shares
-    seen = cases.value_counts(PAIR, normalize=True).to_dict()
-    distance = sum(abs(seen.get(p, 0) - expected.get(p, 0)) for p in {*seen, *expected}) / 2  # type: ignore[arg-type]
+    seen = Profile(cases).shares
+    distance = sum(abs(seen.get(p, 0) - expected.get(p, 0)) for p in {*seen, *expected}) / 2
     # A bound on the mean total variation, and McDiarmid's on how far chance goes beyond it.
     usual = sum(math.sqrt(share * (1 - share) / size) for share in expected.values()) / 2
     return bool(distance <= usual + math.sqrt(-math.log(_FALSE_ALARMS) / (2 * size)))
