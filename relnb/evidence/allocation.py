@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterator
 from typing import TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from relnb.evidence.curves import SeriesAndChoice
 from relnb.evidence.search import least_count
@@ -19,6 +20,7 @@ from relnb.evidence.trials import ALL_SUBSETS_UP_TO, FEW_RUNS, Positions, Trials
 
 MOST_RUNS = 10**15  # floats count exactly up to here
 
+Mask: TypeAlias = NDArray[np.bool_]
 Shortfall: TypeAlias = Callable[[Floats], tuple[float, Floats]]
 """From passes to log(bound / target), and how fast that falls with the log of each count."""
 
@@ -67,7 +69,7 @@ def candidates(
 
 
 def _balance(
-    shortfall: Shortfall, least: Floats, tested: Floats, costs: Floats, tolerance: float, tries: int
+    shortfall: Shortfall, least: Floats, tested: Mask, costs: Floats, tolerance: float, tries: int
 ) -> Floats:
     """The fractional optimum: move spending towards being in proportion to each one's gain."""
     passes = np.where(tested, np.maximum(least, 100), least)
@@ -98,7 +100,7 @@ def _onto_tangent(step: Floats, room: Floats, gains: Floats, gap: float) -> Floa
 
 
 def _round(
-    shortfall: Shortfall, passes: Floats, least: Floats, tested: Floats, costs: Floats
+    shortfall: Shortfall, passes: Floats, least: Floats, tested: Mask, costs: Floats
 ) -> Floats:
     """Round down, then hand out single runs in turn until the target is reached."""
     growing = np.flatnonzero(passes > least if (passes > least).any() else tested)
@@ -114,7 +116,7 @@ def _round(
 
 
 def _improve(
-    shortfall: Shortfall, best: Floats, least: Floats, tested: Floats, costs: Floats, tries: int
+    shortfall: Shortfall, best: Floats, least: Floats, tested: Mask, costs: Floats, tries: int
 ) -> Floats:
     """Search the neighbours of `best` for a cheaper plan, until tangent planes exclude them all.
 

@@ -84,7 +84,9 @@ def _solve(rows: sparse.csr_array, least: Floats, costs: Floats) -> Floats:
         return np.zeros(size)
     prices = np.zeros(rows.shape[1])
     prices[:size] = np.minimum(costs / costs.min(), 1e12)
-    fractional = optimize.linprog(prices, A_ub=-rows, b_ub=-least / scale).x
+    fractional = optimize.milp(
+        prices, constraints=optimize.LinearConstraint(rows, least / scale, np.inf)
+    ).x
     assert fractional is not None  # more runs always cover
     fractional = np.maximum(fractional, 0) * scale
     rounded_up: Floats = np.maximum(np.ceil(fractional[:size] - 1e-6 - 1e-13 * scale), 0)

@@ -60,7 +60,8 @@ class SeriesAndChoice(Curve):
         assert self._sum is not None
         x = self._sum.quantile(level)
         slopes = self._sum.elasticities(x) * self._passes / self._unweighted
-        return math.log(x / self._hazard(target)), np.bincount(self._owner, slopes, self._size)
+        by_component = np.bincount(self._owner, slopes, self._size).astype(float)
+        return math.log(x / self._hazard(target)), by_component
 
     def _hazard(self, p: float) -> float:
         return -math.log1p(-min((p - self._lost) / (1 - self._lost), math.nextafter(1, 0)))

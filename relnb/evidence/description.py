@@ -9,6 +9,7 @@ import re
 import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 from relnb import values
 from relnb.errors import InputError, quote
@@ -42,9 +43,7 @@ def read_description(text: str) -> Description:
     """
     if len(text) > LONGEST_TEXT:
         raise InputError(f"The text has {len(text):,} characters. The limit is {LONGEST_TEXT:,}.")
-    runs: dict[str, int] = {}
-    failures: dict[str, int] = {}
-    costs: dict[str, float] = {}
+    found: dict[str, dict[str, Any]] = {"run": {}, "failure": {}, "cost": {}}
     structure_lines, depth = [], 0
     for number, line in enumerate(re.split(r"\r\n?|\n", text), start=1):
         # Within brackets, a colon follows a share.
@@ -56,14 +55,13 @@ def read_description(text: str) -> Description:
             continue
         name = _unquoted(match["name"])
         for unit, figure in _figures(match["rest"], number):
-            place = f"Line {number}: the {unit}{'' if unit == 'cost' else 's'} of {quote(name)}"
-            if name in {"run": runs, "failure": failures, "cost": costs}[unit]:
-                raise InputError(f"{place} is given twice. Keep one.")
-            if unit == "cost":
-                costs[name] = values.positive(figure, place)
-            else:
-                (runs if unit == "run" else failures)[name] = values.count(figure, place)
-    return Description(Structure("\n".join(structure_lines).rstrip()), runs, failures, costs)
+            what = unit if unit == "cost" else f"number of {unit}s"
+            place = f"Line {number}: the {what} of {quote(name)}"
+            value = (values.positive if unit == "cost" else values.count)(figure, place)
+            if name in found[unit]:
+                raise InputError(f"{place} is given twice. Keep one, or add a unit: 2 failures.")
+            found[unit][name] = value
+    return Description(Structure("\n".join(structure_lines).rstrip()), *found.values())
 
 
 def _unquoted(name: str) -> str:

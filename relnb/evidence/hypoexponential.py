@@ -53,7 +53,7 @@ class Hypoexponential:
     def __init__(self, rates: ArrayLike, counts: ArrayLike = 1.0) -> None:
         self._rates, self._place = np.unique(np.asarray(rates, float), return_inverse=True)
         self._given = np.broadcast_to(np.asarray(counts, float), self._place.shape)
-        self._counts = np.bincount(self._place, self._given)
+        self._counts = np.bincount(self._place, self._given).astype(float)
         self.mean = float(self._counts @ (1 / self._rates))
 
     def tails(self, x: float) -> Tails:

@@ -81,7 +81,7 @@ def plan_runs(
     extra = _cheapest(trials, prices / prices.min(), bound, level, method, seed, progress)
     index = pd.Index(system.components, name="component")
     return Plan(
-        extra=pd.Series(extra.astype(np.int64), index, name="extra runs"),
+        extra=pd.Series([int(count) for count in extra], index, name="extra runs"),
         runs=pd.Series(list(in_hand.values()), index, name="runs"),
         costs=pd.Series(prices, index, name="cost per run"),
         target=bound,

@@ -106,12 +106,10 @@ class WorstCasePrior(Prior):
         if target < self.goal:
             return Tails(0.0, 1.0)
         good, bad = self._atoms(runs, failures, target)
-        log_odds = (
-            special.logit(self.belief)
-            + _log_likelihood(good, runs, failures)
-            - _log_likelihood(bad, runs, failures)
-        )
-        return Tails(float(special.expit(log_odds)), float(special.expit(-log_odds)))
+        log_ratio = _log_likelihood(good, runs, failures) - _log_likelihood(bad, runs, failures)
+        below = self.belief * math.exp(min(log_ratio, 0))
+        above = (1 - self.belief) * math.exp(min(-log_ratio, 0))
+        return Tails(below / (below + above), above / (below + above))
 
     def _atoms(self, runs: int, failures: int, target: float) -> tuple[float, float]:
         """Where the worst prior puts its belief, and where the rest.

@@ -11,11 +11,13 @@ from relnb.magics.options import Option
 def _run(invocation: Invocation) -> object:
     from relnb.evidence import plan_runs, system_bound, system_confidence
     from relnb.evidence.description import read_description
+    from relnb.structure import per_component
     from relnb.views import progress_bar
 
     options, cell = invocation.options, read_description(invocation.cell)
     level = values.confidence(options.get("confidence", 0.99), "--confidence")
     runs, costs = _merged("runs", cell.runs, options), _merged("costs", cell.costs, options)
+    per_component(cell.structure, costs, "cost", values.positive, 1.0)  # checked even if unused
     given: dict[str, Any] = {
         "failures": _merged("failures", cell.failures, options),
         "method": options.get("method", "posterior"),

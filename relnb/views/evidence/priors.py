@@ -85,10 +85,14 @@ def _belief_layout() -> "alt.LayerChart":
     import altair as alt
 
     x = alt.X("p:Q", title="Failure probability").scale(type="log", nice=False)
-    x = x.axis(format="~e", tickCount=6)
+    x = x.axis(tickCount=6, labelExpr="replace(format(datum.value, '~e'), 'e+0', '')")
     y = alt.Y("belief:Q", title="Belief per eighth of a decade").stack(None).axis(format="%")
     names = ["prior", "posterior"]
-    colour = alt.Color("when:N", title=None).scale(domain=names, range=[ORANGE, BLUE])
+    colour = (
+        alt.Color("when:N", title=None)
+        .legend(symbolSize=500)
+        .scale(domain=names, range=[ORANGE, BLUE])
+    )
     dash = alt.StrokeDash("when:N", title=None).scale(domain=names, range=[[5, 3], [1, 0]])
     belief, target = named("belief").encode(x, y), named("target").encode(x)
     fill = alt.Fill("when:N", legend=None).scale(domain=names, range=[ORANGE, BLUE])
@@ -98,7 +102,8 @@ def _belief_layout() -> "alt.LayerChart":
         + target.mark_rule(opacity=0.6)
         + target.mark_text(y=-6).encode(text="label:N")
     )
-    return chart.resolve_scale(fill="independent").properties(width=WIDTH, height=HEIGHT)
+    chart = chart.resolve_scale(fill="independent")
+    return chart.properties(width=WIDTH, height=HEIGHT)
 
 
 @layout

@@ -123,7 +123,11 @@ def _curves_layout(nines: int) -> "alt.LayerChart":
     y = y.scale(type="log", domain=[0.5, ticks[-1]], nice=False)
     y = y.axis(values=ticks, labelExpr="format(1 - datum.value, '.7~%')")
     names = list(METHODS)
-    colour = alt.Color("method:N", title=None).scale(domain=names, range=list(PALETTE[:3]))
+    colour = (
+        alt.Color("method:N", title=None)
+        .legend(symbolSize=500)
+        .scale(domain=names, range=list(PALETTE[:3]))
+    )
     dash = alt.StrokeDash("method:N", title=None).scale(
         domain=names, range=[[1, 0], [7, 3], [2, 3]]
     )

@@ -1,0 +1,50 @@
+import pandas as pd
+import pytest
+
+from relnb import InputError, Structure, plan_runs, system_bound, system_confidence
+
+CELL = "a & b\na: 5,000 runs, 1 failure\nb: 7000, cost 4"
+RUNS, FAILURES = {"a": 5000, "b": 7000}, {"a": 1}
+
+
+def test_returns_what_the_functions_return(shell):
+    def run(line):
+        return shell.run_cell_magic("system", line, CELL)
+
+    assert run("") == system_bound("a & b", RUNS, 0.99, failures=FAILURES)
+    assert run("--confidence 90 --method classical") == system_bound(
+        "a & b", RUNS, 0.9, failures=FAILURES, method="classical"
+    )
+    assert run("--target 1e-3") == system_confidence("a & b", RUNS, 1e-3, failures=FAILURES)
+    plan = plan_runs("a & b", 1e-4, 0.99, runs=RUNS, failures=FAILURES, costs={"b": 4})
+    assert run("--target 1e-4 --confidence 99%").extra.equals(plan.extra)
+    assert run("--target 1e-4 --plan").extra.equals(plan.extra)
+
+
+def test_a_target_without_runs_is_planned(shell):
+    assert shell.run_cell_magic("system", "--target 1e-4", "a").total == 46_050
+
+
+def test_notebook_variables(shell):
+    shell.user_ns.update(system=Structure("a & b"), some=pd.Series({"a": 5000}), n=7000)
+    claim = shell.run_cell_magic("system", "--runs $some", "$system\nb: $n runs")
+    assert claim == system_bound("a & b", RUNS, 0.99)
+    with pytest.raises(InputError, match="Both --runs and the cell give 'a'"):
+        shell.run_cell_magic("system", "--runs $some", CELL)
+
+
+@pytest.mark.parametrize(
+    ("line", "cell", "message"),
+    [
+        ("", "a & b", "gives no runs"),
+        ("", "a & b\na: 5", "Missing number of runs for 'b'"),
+        ("", "motor\nmotr: 5", "Did you mean 'motor'"),
+        ("", "a\na: 5\nb: cost 2", "no 'b'"),
+        ("--plan", CELL, "--target"),
+        ("--runs 5000", "a", r"--runs \$runs"),
+        ("--target 2", CELL, "--target is '2'"),
+    ],
+)
+def test_bad_input(shell, line, cell, message):
+    with pytest.raises(InputError, match=message):
+        shell.run_cell_magic("system", line, cell)

@@ -1,0 +1,31 @@
+import pytest
+
+import relnb
+from relnb.widgets import PriorCalculator
+
+
+@pytest.mark.parametrize(
+    ("inputs", "runs"),
+    [
+        ({}, 6_831),
+        ({"upper": 0.001}, 69_935),
+        ({"kind": "beta", "target": 1e-3, "failures": 2}, 8_402),
+        ({"kind": "worst case", "belief": 0.99}, 0),
+    ],
+)
+def test_the_result_and_the_code_that_gives_it(inputs, runs):
+    calculator = PriorCalculator()
+    calculator.set(**inputs)
+    prior, call = calculator.code.splitlines()
+    variables = {"relnb": relnb}
+    exec(prior, variables)
+    assert calculator.error is None
+    assert calculator.result == eval(call, variables) == runs
+
+
+def test_a_target_out_of_reach_keeps_the_last_result():
+    calculator = PriorCalculator(relnb.WorstCasePrior(1e-5, 0.9))
+    before = calculator.result
+    calculator.set(failures=1)
+    assert "floor above 0" in calculator.error
+    assert calculator.result == before
