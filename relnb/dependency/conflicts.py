@@ -125,7 +125,7 @@ def _remedy(
     positive: bool,
 ) -> str:
     """The values left for the last one in the conflict: by all other lines, if they agree."""
-    for each in conflict:
+    for each in (each for each in conflict if each.query.given):
         others = [other for other in conflict if other is not each]
         if not about(named(conflict), order, others, positive).possible(each.query.given):
             return (
@@ -137,7 +137,10 @@ def _remedy(
     for scope, source in scopes[len(named(statements)) > _FEW_COMPONENTS :]:
         if span := allowed(last, [each for each in scope if each is not last], order, positive):
             low, high = write_ends(span, inwards=True)
-            ends = f"only {low}" if low == high else f"from {low} to {high}"
+            ends = f"only {low}" if span.fixed else f"from {low} to {high}"
+            if span.fixed and Fraction(low) != span.exact[0]:
+                short = span.exact[0].denominator < 10**40
+                ends = f"only {span.exact[0]}, about {low}" if short else f"only about {low}"
             return (
                 f"{source} allow {last.query} to be {ends}. "
                 f"Change line {last.line}, or one of the others."

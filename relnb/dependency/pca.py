@@ -40,12 +40,15 @@ class PrincipalComponents(Result):
     @property
     def groups(self) -> list[list[int]]:
         """The combinations that lie close together in the plot of the first two loadings."""
-        points = self.loadings.to_numpy()[:, :2]
-        close = np.linalg.norm(points[:, None] - points, axis=2) <= _CLOSE
-        linked = np.linalg.matrix_power(close, len(points))
-        return [
-            list(group) for group in sorted({tuple(self.loadings.index[row]) for row in linked})
-        ]
+        return neighbours(self.loadings, _CLOSE)
+
+
+def neighbours(loadings: pd.DataFrame, distance: float) -> list[list[int]]:
+    """The rows that steps of at most `distance` connect, in the plane of the first two columns."""
+    points = loadings.to_numpy()[:, :2]
+    close = np.linalg.norm(points[:, None] - points, axis=2) <= distance
+    linked = np.linalg.matrix_power(close, len(points))
+    return [list(group) for group in sorted({tuple(loadings.index[row]) for row in linked})]
 
 
 def principal_components(

@@ -21,12 +21,12 @@ def failure_table(structure: Structure, names: Sequence[str]) -> Exact:
     states = np.arange(1 << len(names))
     failed = {name: states >> i & 1 for i, name in enumerate(names) if name in structure.components}
     if not structure.has_choice:
-        return np.asarray(structure.failure_probability(failed)).astype(int).astype(object)
+        return np.array(structure.failure_probability(failed).astype(int), dtype=object)
 
     # Shares stay fractions: rounding noise would look like products that do not exist.
     def works(block: Block) -> Exact:
         if isinstance(block, Component):
-            return (1 - failed[block.name]).astype(object)
+            return np.array(1 - failed[block.name], dtype=object)
         parts = [works(part) for part in block.parts]
         if isinstance(block, Choice):
             shares = zip(block.exact_shares, parts, strict=True)

@@ -76,7 +76,7 @@ class Programme:
         broken = np.flatnonzero(
             (excess > 0) & (self._signs < 1) | (excess < 0) & (self._signs > -1)
         )
-        worst = sorted(broken, key=lambda i: -(abs(excess[i]) // self._denominators[i]))
+        worst = sorted(broken.tolist(), key=lambda i: -(abs(excess[i]) // self._denominators[i]))
         return [self.rows[i] for i in worst[:_SUSPECTS]]
 
 

@@ -78,9 +78,9 @@ class StageCalculator(Calculator):
         return View(
             Headline(f"These assumptions fix {fixed} of the {len(asked)} conditionals below."),
             shrinking_chart(start, result, asked),
+            line,
             ranges_table(result, asked),
             caution(spans),
-            line,
             Paragraph(assumption(result)),
         )
 

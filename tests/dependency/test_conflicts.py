@@ -52,3 +52,8 @@ def test_the_allowed_values_can_really_be_stated():
     assert float(ends[1]) < 0.999915
     for end in ends:
         assert Dependencies(f"{start}; P(c3 | c2) = {end}").range("P(c3 | c2)").fixed
+
+
+def test_a_single_allowed_value_is_given_exactly():
+    error = conflict(["P(a) = 0.9", "P(a, b) = 0.6", "P(b | a) = 0.6667"])
+    assert "only 2/3, about 0.666667" in str(error)

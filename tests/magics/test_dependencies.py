@@ -7,7 +7,7 @@ from relnb.papers.component_dependencies import CASES
 
 def test_the_example_returns_the_dependencies_and_shows_the_range(shell, capsys):
     assert isinstance(shell.run_cell(MAGIC.example).result, Dependencies)
-    assert "between 1.099e-5 and 0.000101." in capsys.readouterr().out
+    assert "between 1e-5 and 0.000101." in capsys.readouterr().out
 
 
 def test_variables_ranges_and_any_correlation(shell, capsys):

@@ -136,7 +136,7 @@ def _line() -> "alt.LayerChart":
 
     x = alt.X("combination:O", title="Combination").axis(labelAngle=0, labelOverlap=True)
     y = alt.Y("failure_probability:Q", title="Failure probability")
-    y = y.scale(type="log").axis(format="~e", tickCount=4)
+    y = y.scale(type="log", nice=False, padding=16).axis(format="~e", tickCount=6)
     points, full = named("points").encode(x, y), named("full").encode(y)
     chart: alt.LayerChart = (
         points.mark_line(color=GREY, strokeWidth=1)

@@ -6,11 +6,14 @@ import pandas as pd
 
 from relnb.dependency import PrincipalComponents
 from relnb.dependency.combinations import label
+from relnb.dependency.pca import neighbours
 from relnb.views import Chart, Headline, Notice, Table, View, formats, view
 from relnb.views.charts import HEIGHT, layout, named
 
 if TYPE_CHECKING:
     import altair as alt
+
+_ONE_LABEL = 0.1
 
 
 @view.register
@@ -42,12 +45,12 @@ def _principal_components(analysis: PrincipalComponents) -> View:
 def loading_chart(
     analysis: PrincipalComponents, title: str = "Loadings of the combinations"
 ) -> Chart:
-    """The combinations on the first two components, with one label for each group."""
+    """The combinations on the first two components, with one label for each cluster."""
     points = _plane(analysis.loadings)
     labels = [
         {"x": points["x"][group].mean(), "y": points["y"][group].max()}
         | {"label": ", ".join(map(str, group))}
-        for group in analysis.groups
+        for group in neighbours(analysis.loadings, _ONE_LABEL)
     ]
     chart = _scatter(*_axes(analysis))
     return chart.fill(title, points=points, labels=pd.DataFrame(labels).round(4))
@@ -75,7 +78,7 @@ def _axes(analysis: PrincipalComponents) -> list[str]:
 def _scatter(across: str, up: str) -> "alt.LayerChart":
     import altair as alt
 
-    x = alt.X("x:Q", title=across).scale(padding=60, nice=False).axis(tickCount=6)
+    x = alt.X("x:Q", title=across).scale(padding=72, nice=False).axis(tickCount=6)
     y = alt.Y("y:Q", title=up).scale(padding=24, nice=False).axis(tickCount=5)
     chart: alt.LayerChart = named("points").mark_point(size=60).encode(x, y) + named(
         "labels"
