@@ -102,8 +102,10 @@ def _belief_layout() -> "alt.LayerChart":
         + target.mark_rule(opacity=0.6)
         + target.mark_text(y=-6).encode(text="label:N")
     )
-    chart = chart.resolve_scale(fill="independent")
-    return chart.properties(width=WIDTH, height=HEIGHT)
+    sized: alt.LayerChart = chart.properties(width=WIDTH, height=HEIGHT).resolve_scale(
+        fill="independent"
+    )
+    return sized
 
 
 @layout
