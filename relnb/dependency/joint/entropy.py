@@ -91,7 +91,7 @@ def _fit_one_by_one(rows: _Array, logs: _Array, floors: _Array) -> _Array:
 
 
 def _weights(logs: _Array) -> _Array:
-    return np.exp(np.maximum(logs - logs.max(), _LEAST_LOG))
+    return np.asarray(np.exp(np.maximum(logs - logs.max(), _LEAST_LOG)))
 
 
 def _newton_step(matrix: _Array, weights: _Array, floors: _Array) -> _Array:

@@ -3,15 +3,15 @@
 import math
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, replace
+from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.optimize import brentq
 from scipy.special import betainc, betaincc, expit
 
 from relnb import values
-from relnb.dependency.joint.quadrature import StretchedBeta
+from relnb.dependency.joint.quadrature import StretchedBeta, passes_needed
 from relnb.errors import InputError, listing, quote
 from relnb.results import Result
 
@@ -84,7 +84,7 @@ class JointPrior(Result):
         first, second = (values.exact(value, name) for name, value in self.q.items())
         if self.positive:
             return float(first * second)
-        least = max(0, first + second - 1)
+        least = max(Fraction(0), first + second - 1)
         # Never rounded down, which would make it a value that cannot occur.
         nearest = float(least)
         return nearest if values.exact(nearest, "low") >= least else math.nextafter(nearest, 1)
@@ -155,31 +155,19 @@ class JointPrior(Result):
                 f"target is {quote(target)}, but {listing(self.q)} fail together with probability "
                 f"at least {self.low:.6g}, so no test can show it. Give a target above that."
             )
-        z = self._distribution().position(target)
-        wanted = math.log(level) - math.log1p(-level)
-
-        def surplus(passes: float) -> float:
-            return self._distribution(failures, passes).log_odds_below(z) - wanted
-
-        if surplus(0) >= 0:
-            return failures
-        if surplus(values.LARGEST_COUNT) < 0:
+        passes = passes_needed(self._distribution(failures), target, level, values.LARGEST_COUNT)
+        if passes is None:
             raise InputError(
                 f"target is {quote(target)}, which for {listing(self.q)} needs more than "
                 f"{values.LARGEST_COUNT:.0e} runs. Give a larger target."
             )
-        most = math.log1p(values.LARGEST_COUNT)
-        root = brentq(lambda log: surplus(math.expm1(log)), 0, most + 1e-9, xtol=1e-15)
-        passes, step = math.floor(math.expm1(root)), 1
-        while surplus(passes) < 0:
-            passes, step = passes + step, 2 * step
         return passes + failures
 
-    def _distribution(self, failures: float = 0, passes: float = 0) -> StretchedBeta:
+    def _distribution(self, more_failures: int = 0) -> StretchedBeta:
         failed = self.equivalent_failures + self.failures
         passed = self.equivalent_runs + self.runs - failed
         return StretchedBeta(
-            self.low, self.high, self.alpha, self.beta, failed + failures, passed + passes
+            self.low, self.high, self.alpha, self.beta, failed + more_failures, passed
         )
 
     @property

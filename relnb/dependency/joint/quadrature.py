@@ -5,13 +5,13 @@ has one peak, whatever the shapes, and both ends of the interval keep their rela
 """
 
 import math
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cache, cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import brentq
-from scipy.special import expit, log_expit
+from scipy.special import expit, log_expit, logit, softmax
 
 _Array = NDArray[np.float64]
 
@@ -39,7 +39,7 @@ class StretchedBeta:
         return _log_sum(log_mass[nodes < z]) - _log_sum(log_mass[nodes >= z])
 
     def quantile(self, level: float) -> float:
-        wanted = math.log(level) - math.log1p(-level)
+        wanted = float(logit(level))
         if self.log_odds_below(_FAR) <= wanted:
             return self.high
         if self.log_odds_below(-_FAR) >= wanted:
@@ -49,7 +49,7 @@ class StretchedBeta:
     def moments(self) -> tuple[float, float]:
         """The mean and the standard deviation."""
         nodes, log_mass = self._panels(self._peak)
-        mass = np.exp(log_mass - _log_sum(log_mass))
+        mass = softmax(log_mass)
         position = expit(nodes)
         mean = float(mass @ position)
         width = self.high - self.low
@@ -72,8 +72,12 @@ class StretchedBeta:
     def _panels(self, cut: float) -> tuple[_Array, _Array]:
         """Gauss–Legendre nodes and log masses, on panels that narrow at the peak and the cut."""
         edges = np.unique(np.concatenate([self._peak + _AROUND, cut + _AROUND, _SHOULDERS]))
-        half = np.diff(edges)[:, None] / 2
-        z = (edges[:-1, None] + half * (1 + _NODES)).ravel()
+        # The peak is an edge, so each panel is highest at one of its own. Skip the negligible.
+        heights = self._log_density(edges)
+        tops = heights[np.searchsorted(edges, sorted([self._peak, cut]))]  # of either side
+        keep = np.maximum(heights[:-1], heights[1:]) >= tops[(edges[1:] > cut).astype(int)] - 60
+        half = np.diff(edges)[keep, None] / 2
+        z = (edges[:-1][keep, None] + half * (1 + _NODES)).ravel()
         return z, self._log_density(z) + np.log(half * _WEIGHTS).ravel()
 
     def _log_density(self, z: _Array) -> _Array:
@@ -97,6 +101,28 @@ class StretchedBeta:
             return rising * rest - self.beta * x
 
         return float(brentq(slope, -_FAR, _FAR))
+
+
+@lru_cache(maxsize=256)  # a calculator asks most of its questions again at each change
+def passes_needed(belief: StretchedBeta, target: float, level: float, most: int) -> int | None:
+    """The fewest further passes that give confidence `level` in `target`; None if over `most`."""
+    z, wanted = belief.position(target), float(logit(level))
+
+    @cache
+    def surplus(passes: float) -> float:
+        return replace(belief, passes=belief.passes + passes).log_odds_below(z) - wanted
+
+    if surplus(0.0) >= 0:
+        return 0
+    too_few, enough = 0.0, min(8 / (target - belief.low), float(most))
+    while surplus(enough) < 0:
+        if enough >= most:
+            return None
+        too_few, enough = enough, min(4 * enough, float(most))
+    passes = math.floor(brentq(surplus, too_few, enough, xtol=0.01))
+    while surplus(passes) < 0:
+        passes += 1 + (passes >> 44)  # beyond that, one run is lost in rounding
+    return passes
 
 
 def _log_sum(logs: _Array) -> float:

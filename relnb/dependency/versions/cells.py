@@ -1,6 +1,7 @@
 """What the headers and cells of a table of results mean."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -103,4 +104,5 @@ def _unreadable(word: str, place: str) -> InputError:
 
 
 def _plain(text: object) -> str:
-    return " ".join(str(text).casefold().replace("_", " ").split())
+    words = " ".join(unicodedata.normalize("NFKC", str(text)).casefold().replace("_", " ").split())
+    return re.sub(r"^(\d+)([.,]0+)?(e[+-]?0+)?$", r"\1", words)

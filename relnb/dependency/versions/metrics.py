@@ -13,8 +13,7 @@ from lizard_ext.lizardhalstead import HalsteadMetrics, get_classifier
 from relnb.errors import InputError, quote
 from relnb.files import NamedBytes
 from relnb.files.sources import Source, Sources, list_sources, naming
-from relnb.files.table import Request
-from relnb.files.text import Text
+from relnb.files.text import read_text
 from relnb.results import Progress, no_progress
 
 MOST_BYTES = 200_000
@@ -65,10 +64,10 @@ def _text(file: Source) -> str:
                 "give metric_study the table."
             )
     try:
-        content = b"".join(block for block, _, _ in Text(file, Request()).blocks())
+        content = read_text(file)
     except InputError:
         raise InputError("It is not text. Give source code, saved as UTF-8.") from None
-    return content.decode().replace("\r\n", "\n").replace("\r", "\n")
+    return content.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _measure(name: str, text: str) -> dict[str, float]:

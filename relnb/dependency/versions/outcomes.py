@@ -29,7 +29,7 @@ class VersionResults(Result):
     def failures(self) -> "pd.Series[int]":
         """The number of inputs that each version failed."""
         index = pd.Index(self.versions, name="version")
-        return pd.Series(self.failed.sum(axis=0), index=index, name="failures")
+        return pd.Series(self.failed.sum(axis=0), index=index, name="failures").astype(int)
 
     def joint_failures(self) -> NDArray[np.int64]:
         """The number of inputs that both failed, by version and version."""

@@ -41,6 +41,7 @@ def read_results(
     input_column: str | None = None,
     outcome_column: str | None = None,
     sheet: str | None = None,
+    encoding: str | None = None,
 ) -> VersionResults:
     """Read which version failed on which input, from a file or a DataFrame.
 
@@ -53,12 +54,10 @@ def read_results(
     array([[2, 1],
            [1, 1]])
     """
-    table = _table(source, sheet)
+    table = _table(source, sheet=sheet, encoding=encoding)
     version = _column("version", table, version_column)
     case = _column("input", table, input_column)
     notes = [*table.attrs.get("warnings", ()), *table.attrs.get("notes", ())]
-    if version is not None:
-        _check_not_decimals(table, version)
     if version is not None and case is not None:
         found = _long(table, version, case, _column("outcome", table, outcome_column), failed)
     elif outcome_column is not None:
@@ -73,7 +72,7 @@ def read_results(
     notes.append(f"Read as {found.layout}.")
     total = None if inputs is None else values.count(inputs, "inputs", least=1)
     if versions is not None:
-        found, total = _with_roster(found, _roster(versions), version, total)
+        found, total = _with_roster(found, _roster(versions, encoding), version, total)
     elif not found.complete:
         notes.append("Versions that never failed are not in this table. Name them with versions=.")
     total = _total(found, total)
@@ -84,8 +83,9 @@ def read_results(
     return VersionResults(tuple(found.names), total, matrix.tocsr(), tuple(notes))
 
 
-def _table(source: TableSource, sheet: str | None = None) -> pd.DataFrame:
-    table = source if isinstance(source, pd.DataFrame) else read_table(source, sheet=sheet)
+def _table(source: TableSource, **options: Any) -> pd.DataFrame:
+    # As text, or versions 1.1 and 1.10 would be one number.
+    table = source if isinstance(source, pd.DataFrame) else read_table(source, text=True, **options)
     indexed = [name for name in table.index.names if name is not None and name not in table.columns]
     table = (table.reset_index(indexed) if indexed else table).rename(columns=label)
     if table.columns.has_duplicates:
@@ -104,15 +104,6 @@ def _column(role: str, table: pd.DataFrame, given: str | None) -> str | None:
             f"Name one with {role}_column=."
         )
     return candidates[0] if candidates else None
-
-
-def _check_not_decimals(table: pd.DataFrame, column: str) -> None:
-    cells = table[column].dropna()
-    if cells.dtype.kind == "f" and len(odd := cells[cells % 1 != 0]):
-        raise InputError(
-            f"{quote(column)} holds {quote(odd.iloc[0])}, read as a number, so versions such as "
-            "1.1 and 1.10 would merge. Put a letter before each, as in v1.10."
-        )
 
 
 def _long(
@@ -182,9 +173,9 @@ def _row_numbers(table: pd.DataFrame) -> str | None:
     return None
 
 
-def _roster(versions: Any) -> pd.DataFrame:
+def _roster(versions: Any, encoding: str | None) -> pd.DataFrame:
     if isinstance(versions, pd.DataFrame | str | os.PathLike | NamedBytes):
-        return _table(versions)
+        return _table(versions, encoding=encoding)
     if not isinstance(versions, Iterable):
         raise InputError(f"versions is {quote(versions)}. Give their names, or a table of them.")
     return pd.DataFrame({"version": pd.Series(list(versions), dtype=object)})

@@ -117,7 +117,7 @@ def _holm(pvalues: _Array) -> _Array:
     order = np.argsort(pvalues)[: np.isfinite(pvalues).sum()]
     adjusted = np.full(len(pvalues), np.nan)
     adjusted[order] = np.maximum.accumulate(pvalues[order] * np.arange(len(order), 0, -1))
-    return np.minimum(adjusted, 1)
+    return adjusted.clip(max=1)
 
 
 def _metric_values(metrics: pd.DataFrame, versions: tuple[str, ...]) -> tuple[_Array, list[str]]:

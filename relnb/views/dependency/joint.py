@@ -36,7 +36,7 @@ def _prior(prior: JointPrior) -> View:
     first, second = prior.pair
     return View(
         Headline(
-            f"{first} and {second} fail together with a probability from "
+            f"The probability that {first} and {second} fail together lies from "
             f"{formats.lower(prior.low)} to {formats.upper(prior.high)}; the "
             f"{'posterior' if prior.runs else 'prior'} mean is {formats.significant(prior.mean)}."
         ),
@@ -147,7 +147,7 @@ def _bound(result: JointBound) -> View:
     return View(
         Headline(formats.claim_sentence(result.bound, result.confidence)),
         *map(Notice, result.warnings),
-        Facts({row["case"]: row["label"] for row in rows}),
+        Facts({case: formats.upper(value, 4) for case, value in values.items()}),
         Table(
             result.pairs.rename(columns={"classical": "with no prior"}),
             "Joint failure probabilities",
@@ -222,7 +222,8 @@ def _split(overall: float, each: float, pairs: int) -> Paragraph | None:
 def _densities() -> "alt.LayerChart":
     import altair as alt
 
-    x = alt.X("q:Q", title="Probability that both fail").axis(format="~e", tickCount=5)
+    labels = "datum.value ? format(datum.value, '~e') : '0'"
+    x = alt.X("q:Q", title="Probability that both fail").axis(labelExpr=labels, tickCount=5)
     legend = alt.Legend(symbolType="stroke", symbolSize=400)
     curves = (
         named("curves")

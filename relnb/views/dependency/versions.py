@@ -144,7 +144,7 @@ def _coincidences() -> "alt.LayerChart":
     )
     expected = base.transform_filter(alt.datum.series != "observed")
     chart: alt.LayerChart = expected.mark_line(color=ORANGE, strokeDash=[4, 3]) + base.mark_point(
-        filled=True, size=55, opacity=0.9
+        size=70, opacity=1
     ).encode(
         color=alt.Color("series:N", title=None, scale=series),
         shape=alt.Shape("series:N", title=None, scale=series),
@@ -157,7 +157,7 @@ def _scatter(columns: int) -> "alt.FacetChart":
     import altair as alt
 
     base = alt.Chart().encode(
-        alt.X("difference:Q", title="Difference").axis(tickCount=4),
+        alt.X("difference:Q", title="Difference").axis(tickCount=3),
         alt.Y("joint:Q", title="Joint failure probability")
         .scale(type="sqrt")
         .axis(tickCount=5, format="~g"),
@@ -168,7 +168,7 @@ def _scatter(columns: int) -> "alt.FacetChart":
     )
     is_mean = alt.datum.kind == _KINDS[1]
     panel = alt.layer(
-        kinds.transform_filter(~is_mean).mark_point(filled=True, opacity=0.45, size=22),
+        kinds.transform_filter(~is_mean).mark_point(filled=True, opacity=0.75, size=14),
         base.transform_filter(is_mean).mark_line(color=ORANGE),
         kinds.transform_filter(is_mean).mark_point(filled=True, opacity=1, size=80),
         data=alt.NamedData("points"),

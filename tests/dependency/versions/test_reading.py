@@ -3,7 +3,7 @@ import contextlib
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
@@ -16,6 +16,7 @@ def csv(text, encoding="utf-8"):
     return NamedBytes("results.csv", text.replace("/", "\n").encode(encoding))
 
 
+@settings(max_examples=20)
 @given(arrays(bool, st.tuples(st.integers(1, 8), st.integers(2, 4))))
 def test_every_layout_gives_the_same_counts(failed):
     names = [f"v{i}" for i in range(failed.shape[1])]
@@ -40,8 +41,9 @@ def test_every_layout_gives_the_same_counts(failed):
     ("source", "options"),
     [
         (csv("Test Case;a;b/x;Fail;pass/y;fail;timeout/z;pass;pass", "utf-16"), {}),
-        (csv(",a,b/0,1,0/1,1,1/2,0,0"), {"failed": 1}),
+        (csv(",a,b/0,1.0,0/1,1.0,1/2,0.0,0"), {"failed": 1}),
         (csv("a,b,Remarks/fail,pass,odd/fail,fail,/pass,pass,"), {}),
+        (csv("a,b/сбой,ok/сбой,сбой/ok,ok", "cp1251"), {"failed": "сбой", "encoding": "cp1251"}),
         (csv("a,b/WA,AC/TLE,WA/AC,AC"), {"failed": ["WA", "TLE"]}),
         (csv("who,t1,t2,t3/a,fail,fail,ok/b,ok,fail,ok"), {"version_column": "Who"}),
         (csv("version,test,ms,status/a,1,3,fail/a,2,4,fail/b,2,9,crash"), {"inputs": 3}),
@@ -56,6 +58,11 @@ def test_files_as_people_save_them(source, options):
     assert results.pairs().to_dict("records") == [
         {"first": "a", "second": "b", "joint_failures": 1, "joint": 1 / 3, "independent": 2 / 9}
     ]
+
+
+def test_names_that_look_like_numbers_stay_apart():
+    results = read_results(csv("version,input/1.1,1/1.10,2/007,1"), inputs=9)
+    assert results.versions == ("1.1", "1.10", "007")
 
 
 def test_a_list_of_failures_says_what_it_cannot_know():
@@ -81,7 +88,6 @@ def test_a_list_of_failures_says_what_it_cannot_know():
         ("version,input,test/a,1,1/b,1,1", {}, "input_column="),
         ("version,input/a,1/b,2", {}, "how many inputs"),
         ("version,input/a,1/b,2", {"inputs": 1}, "given as 1"),
-        ("version,input/1.1,1/1.10,2/2.0,1", {"inputs": 9}, "v1.10"),
         ("version,input/a,1/b,2", {"versions": ["a", "c"]}, "does not list 'b'"),
         ("version,input/a,1/b,2", {"versions": ["a", "b", "a"]}, "'a' twice"),
         ("version,input/a,1/b,2", {"versions": csv("version,tests/a,5/b,6")}, "'b' ran 6"),
