@@ -39,18 +39,13 @@ def _run(invocation: Invocation) -> "Qualification":
 
 def _draft(source: Any, table: str) -> "Draft":
     from relnb.files import NamedBytes
-    from relnb.qualification import Draft, Sheet, load_draft
-    from relnb.qualification.tables import TypedSheet
+    from relnb.qualification import load_draft
 
     if (source is None) == (not table):
         raise InputError(
             "Give the sheets in one way: with --sheets, or below the structure as a table whose "
             "header is like 'cell, runs, tester, test, score, failures'. See %%srqm --help."
         )
-    if isinstance(source, Draft):
-        return source
-    if isinstance(source, list | tuple) and all(isinstance(each, Sheet) for each in source):
-        return Draft(sheets=tuple(map(TypedSheet.of, source)))
     return load_draft(NamedBytes("The cell's table", table.encode()) if table else source)
 
 

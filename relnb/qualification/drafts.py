@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from relnb.errors import InputError, listing, quote
-from relnb.qualification.tables import TypedSheet, read_typed_sheets
+from relnb.qualification.sheets import Sheet
+from relnb.qualification.tables import TypedSheet, is_saved_draft, read_typed_sheets
 from relnb.qualification.verdict import Qualification, qualify
 
 if TYPE_CHECKING:
@@ -67,10 +68,16 @@ class Draft:
         return path
 
 
-def load_draft(source: "OneSource") -> Draft:
-    """A saved .json file, whole; or from a CSV or Excel table, just the sheets."""
+def load_draft(source: "OneSource | Draft | list[Sheet]") -> Draft:
+    """A saved .json file, whole; or from a table or a list of `Sheet`s, just the sheets."""
     from relnb.files import NamedBytes
 
+    if isinstance(source, Draft):
+        return source
+    if isinstance(source, list):
+        if odd := [each for each in source if not isinstance(each, Sheet)]:
+            raise InputError(f"The list holds {quote(odd[0])}. Give Sheets, or one file of them.")
+        return Draft(sheets=tuple(map(TypedSheet.of, source)))
     if not is_saved_draft(source):
         return Draft(sheets=tuple(read_typed_sheets(source)))
     if isinstance(source, NamedBytes):
@@ -86,11 +93,6 @@ def load_draft(source: "OneSource") -> Draft:
         return _from_bytes(content)
     except InputError as error:
         raise InputError(f"{Path(name).name}: {error}") from None
-
-
-def is_saved_draft(source: object) -> bool:
-    name = source if isinstance(source, str | os.PathLike) else getattr(source, "name", "")
-    return str(name).lower().endswith(".json")
 
 
 def _from_bytes(content: bytes) -> Draft:

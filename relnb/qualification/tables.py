@@ -3,6 +3,7 @@
 import difflib
 import io
 import os
+import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -77,7 +78,7 @@ class TypedSheet:
             runs=self.runs,
             benches=self.benches.strip() or 1,
             tester=self.tester,
-            target=self.target.strip() or None,
+            target=None if not_applicable(self.target) else self.target.strip() or None,
         )
 
 
@@ -93,8 +94,18 @@ def read_sheets(
 
     `benches` and `tester` serve cells that give none. `sheet` chooses a worksheet.
     """
+    if is_saved_draft(source):
+        raise InputError(
+            "A saved .json file holds a structure and risks as well as sheets. "
+            "Use load_draft(path).qualify()."
+        )
     typed = read_typed_sheets(source, sheet=sheet, encoding=encoding)
     return [each.read() for each in with_defaults(typed, benches, tester)]
+
+
+def is_saved_draft(source: object) -> bool:
+    name = source if isinstance(source, str | os.PathLike) else getattr(source, "name", "")
+    return str(name).lower().endswith(".json")
 
 
 def with_defaults(sheets: Iterable[TypedSheet], benches: Any, tester: Any) -> list[TypedSheet]:
@@ -105,11 +116,12 @@ def with_defaults(sheets: Iterable[TypedSheet], benches: Any, tester: Any) -> li
 
 
 def read_typed_sheets(source: "OneSource", **options: Any) -> list[TypedSheet]:
-    from relnb.files import read_table
+    from relnb.files import LogWarning, read_table
 
-    table = read_table(source, text=True, expected=_REQUIRED, **options)
-    if warnings := table.attrs.get("warnings"):
-        raise InputError(f"Some failures could go uncounted. {' '.join(warnings)}")
+    with warnings.catch_warnings(action="ignore", category=LogWarning):
+        table = read_table(source, text=True, expected=_REQUIRED, **options)
+    if doubts := table.attrs.get("warnings"):
+        raise InputError(f"Some failures could go uncounted. {' '.join(doubts)}")
     if not 0 < len(table) <= MOST_ROWS:
         raise InputError(f"The table has {len(table):,} rows. Give 1 to {MOST_ROWS:,} tests.")
     columns = _find_columns(list(table.columns))

@@ -13,8 +13,7 @@ from relnb.errors import InputError
 from relnb.files import NamedBytes
 from relnb.papers import srqm
 from relnb.qualification import Draft, Qualification, Sheet, load_draft
-from relnb.qualification.drafts import is_saved_draft
-from relnb.qualification.tables import TypedSheet
+from relnb.qualification.tables import TypedSheet, is_saved_draft
 from relnb.structure import Structure
 from relnb.structure.language import write_name
 from relnb.views import Notice, View
@@ -87,7 +86,7 @@ class SheetEditor(Calculator):
 
     def load(self, source: Any) -> None:
         """Load a saved file or a `Draft` whole, or take just the sheets from a table."""
-        draft = source if isinstance(source, Draft) else load_draft(source)
+        draft = load_draft(source)
         if not (isinstance(source, Draft) or is_saved_draft(source)):
             draft = _with_sheets(self.draft, draft.sheets)
         elif isinstance(source, str | Path):

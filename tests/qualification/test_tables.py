@@ -92,7 +92,6 @@ def test_bad_tables_are_named(old, new, message):
         read(TABLE.replace(old, new))
 
 
-@pytest.mark.filterwarnings("ignore::relnb.files.LogWarning")
 @given(st.integers(0, len(TABLE)), st.integers(0, 20), st.text(',;"\n1x-', max_size=3))
 def test_a_damaged_table_is_read_or_refused(start, length, patch):
     with contextlib.suppress(InputError):

@@ -13,7 +13,7 @@ def test_plans_carry_their_unit():
     assert "accept after 439.5 hours" in view(PLAN).text()
     assert "Another 178.1 hours without failure" in view(PLAN.follow([10], 400)).text()
     assert "1 failure came after the decision" in view(PLAN.follow([500])).text()
-    assert "Test for 9.3 runs" in view(FixedPlan(3, 3, 9.3, 5)).text()
+    assert "Test for 9.3 h," in view(FixedPlan(3, 3, 9.3, 5, "h")).text()
 
 
 def test_the_staircase_ends_on_the_line_that_decides():

@@ -28,6 +28,8 @@ def _plural(unit: str) -> str:
 
 def _at_least(value: float, unit: str) -> str:
     """A time that must be served in full, rounded up."""
+    if unit == "run":
+        return formats.counted(math.ceil(value), unit)
     return f"{formats.upper(value, 4)} {_plural(unit)}"
 
 
