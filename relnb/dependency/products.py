@@ -19,22 +19,25 @@ Pair: TypeAlias = tuple[str, str]
 def failure_table(structure: Structure, names: Sequence[str]) -> Exact:
     """The exact probability that a demand fails, in each joint state of `names`."""
     states = np.arange(1 << len(names))
-    failed = {name: states >> i & 1 for i, name in enumerate(names) if name in structure.components}
+    failed: dict[str, Exact] = {
+        name: states >> i & 1 for i, name in enumerate(names) if name in structure.components
+    }
     if not structure.has_choice:
-        return np.array(structure.failure_probability(failed).astype(int), dtype=object)
+        table: Exact = structure.failure_probability(failed)
+        return table.astype(int).astype(object)
 
     # Shares stay fractions: rounding noise would look like products that do not exist.
     def works(block: Block) -> Exact:
         if isinstance(block, Component):
-            return np.array(1 - failed[block.name], dtype=object)
+            return (1 - failed[block.name]).astype(object)
         parts = [works(part) for part in block.parts]
         if isinstance(block, Choice):
             shares = zip(block.exact_shares, parts, strict=True)
-            return reduce(np.add, (part * share for share, part in shares))
+            return np.asarray(sum(part * np.array(share) for share, part in shares))
         if isinstance(block, Series):
             return reduce(np.multiply, parts)
         needed = block.needed if isinstance(block, Vote) else 1
-        at_least = [parts[0] * 0 + 1] + [parts[0] * 0] * needed
+        at_least: list[Exact] = [parts[0] * 0 + 1] + [parts[0] * 0] * needed
         for part in parts:
             for count in range(needed, 0, -1):
                 at_least[count] = at_least[count] + part * (at_least[count - 1] - at_least[count])

@@ -29,7 +29,7 @@ class StageCalculator(Calculator):
     title = "Staged assumptions"
 
     def __init__(
-        self, text: str = STAGED_TABLES[3][0].text, *, fixed: int = 1, positive: bool = True
+        self, text: str = STAGED_TABLES[3][0].text, *, fixed: int = 2, positive: bool = True
     ) -> None:
         self._open: list[Query] = []
         self._count = ChoiceField("Fix in turn", [values.count(fixed, "fixed")])
