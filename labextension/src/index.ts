@@ -9,6 +9,7 @@ import { IFileBrowserFactory } from '@jupyterlab/filebrowser';
 import { ILauncher } from '@jupyterlab/launcher';
 import { INotebookTracker } from '@jupyterlab/notebook';
 
+import { improveCalculators } from './accessibility';
 import { addCommands, COMMANDS } from './commands';
 import { magicHighlighting } from './highlighting';
 import { cataloguePanel, unavailablePanel } from './panel';
@@ -27,6 +28,7 @@ async function activate(
   palette: ICommandPalette | null,
   restorer: ILayoutRestorer | null
 ): Promise<void> {
+  improveCalculators();
   if (!notebooks || !browsers) {
     return; // Voilà loads every extension, and has no notebooks to edit.
   }

@@ -48,7 +48,10 @@ def change_an_input(calculator):
     elif (boxes := calculator.get_by_role("checkbox")).count():
         boxes.last.press("Space")
     else:
-        calculator.get_by_role("combobox").first.press("ArrowDown")
+        choice = calculator.get_by_role("combobox").first
+        choice.press(
+            "ArrowUp" if choice.evaluate("choice => choice.selectedIndex") else "ArrowDown"
+        )
 
 
 def drag(slider, steps):

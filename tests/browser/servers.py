@@ -18,6 +18,8 @@ LAB_SETTINGS = {
     "@jupyterlab/apputils-extension:notification": {"checkForUpdates": False, "fetchNews": "false"},
     # Draw every cell, not only those in view, so that the page can be searched.
     "@jupyterlab/notebook-extension:tracker": {"windowingMode": "none"},
+    # A busy machine's kernel can miss the default of one second.
+    "@jupyterlab/completer-extension:manager": {"providerTimeout": PATIENCE_SECONDS * 1000},
     "@jupyterlab/docmanager-extension:plugin": {"autosave": False},
 }
 LAB_ARGUMENTS = [

@@ -29,14 +29,14 @@ def test_every_calculator_has_labels_and_answers_the_keyboard(lab, subtests):
     for number, entry in enumerate(CALCULATORS):
         with subtests.test(entry.name):
             calculator = lab.notebook.locator(".relnb-calculator").nth(number)
-            for role in ("textbox", "combobox", "listbox", "checkbox", "slider", "button"):
-                labelled = calculator.get_by_role(role, name=re.compile(r"\S"))
-                assert labelled.count() == calculator.get_by_role(role).count(), role
             before = result_text(calculator)
             change_an_input(calculator)
             lab.settle()
             assert result_text(calculator) != before
             assert calculator.locator(".relnb-error").all_inner_texts() == []
+            for role in ("textbox", "combobox", "listbox", "checkbox", "slider", "button"):
+                labelled = calculator.get_by_role(role, name=re.compile(r"\S"))
+                assert labelled.count() == calculator.get_by_role(role).count(), role
     assert all(lab.marks_per_chart())
     assert lab.overflowing_outputs() == []
 

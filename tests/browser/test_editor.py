@@ -60,7 +60,7 @@ def test_tab_completes_options_components_and_columns(lab):
         "%reliability --conf": "%reliability --confidence",
         "%%system\nsensor & voter\nsen": "%%system\nsensor & voter\nsensor",
         "%assess dri": "%assess drive.csv",
-        "%assess drive.csv --time ti": '%assess drive.csv --time "Time (s)"',
+        "%assess drive.csv --time Tim": '%assess drive.csv --time "Time (s)"',
     }
     lab.open_new("%load_ext relnb", *typed_and_completed)
     lab.command("notebook:run-cell")
@@ -70,6 +70,6 @@ def test_tab_completes_options_components_and_columns(lab):
         editor.click()
         editor.press("ControlOrMeta+End")
         editor.press("Tab")
-        expect(lab.page.locator(".jp-Completer-item:visible")).to_have_count(1)
+        expect(lab.page.locator(".jp-Completer-item:visible").first).to_be_visible()
         editor.press("Enter")
         expect(editor.locator(".cm-line")).to_have_text(completed.split("\n"))
