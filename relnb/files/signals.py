@@ -55,11 +55,11 @@ class Signals:
                 )
 
     def _wide(self) -> Iterator[tuple[Floats, float]]:
-        uses = [(self.places[0].time, self.clock.numbers)]
+        uses: list[tuple[int, object]] = [(self.places[0].time, self.clock.numbers)]
         uses += [(p.value, reader) for p, reader in zip(self.places, self.readers, strict=True)]
         other = {at for at, reader in uses if not isinstance(reader, Numbers) or reader.mark == ","}
         self.table.numeric = {at for at, _ in uses} - other
-        for rows in self.table.blocks([self.places[0].time, *(p.value for p in self.places)]):
+        for rows in self.table.blocks([at for at, _ in uses]):
             yield self._samples(rows, self.clock, range(len(self.places))), rows.done
 
     def _merged(self) -> Iterator[tuple[Floats, float]]:
