@@ -45,7 +45,7 @@ class SheetsField(Field):
             box.observe(self._edited, "value")
         self.rows: list[Any] = []
         self._grid = ipywidgets.VBox()
-        self._page = ipywidgets.Dropdown(layout={"width": "auto"}, tooltip="Rows shown")
+        self._page = ipywidgets.Dropdown(description="Show", layout={"width": "auto"})
         self.chooser.on_change(self._fill)
         self._page.observe(lambda _: self._fill(), "value")
         header = [ipywidgets.Label(text, layout={"width": w}) for text, w in _COLUMNS.items()]
@@ -139,10 +139,15 @@ class SheetsField(Field):
 
     def _row(self, number: int) -> Any:
         boxes = [
-            ipywidgets.Text(continuous_update=False, tooltip=title, layout={"width": width})
+            ipywidgets.Text(
+                description=f"{title}, row {number + 1}",
+                continuous_update=False,
+                layout={"width": width},
+            )
             for title, width in _COLUMNS.items()
         ]
         for box in boxes:
+            box.add_class("relnb-slider")  # hides the label, except from screen readers
             box.observe(self._edited, "value")
         return ipywidgets.HBox([*boxes, button("Remove", lambda: self.remove_test(number))])
 

@@ -102,18 +102,18 @@ def _cells(result: Qualification, level: str) -> View:
     bound = f"mean at {level} (runs)"
     table = pd.DataFrame(
         {
+            "verdict": cells["decision"].replace(_DECISIONS),
             "runs": cells["total_runs"],
             "failures": cells["failures"],
-            "weighted failures": cells["weighted_failures"],
+            "weighted": cells["weighted_failures"],
             "rate (per run)": cells["rate"].mask(unfailed),
             "rate bound (per run)": cells["rate_bound"],
             bound: cells["mean_runs_bound"],
             "target (runs)": cells["target"],
-            "verdict": cells["decision"].replace(_DECISIONS),
         }
     )
     writers = {
-        "weighted failures": formats.significant,
+        "weighted": formats.significant,
         "rate (per run)": lambda rate: formats.significant(rate, 3),
         "rate bound (per run)": lambda rate: formats.upper(rate, 3),
         bound: lambda mean: f"≥ {formats.lower(mean, 3)}",
