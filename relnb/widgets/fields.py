@@ -185,9 +185,9 @@ class SeveralField(Field):
     """Any number of several options."""
 
     def __init__(self, label: str) -> None:
-        hint = ipywidgets.Label("Ctrl or ⌘ picks several", layout={"margin": "2px 10px"})
+        hint = ipywidgets.HTML("Ctrl or ⌘ picks several", layout={"margin": "2px 10px"})
         box = ipywidgets.SelectMultiple(
-            description=label, rows=5, style=_LABEL, layout={"width": "420px"}
+            description=label, rows=5, style=_LABEL, layout={"flex": "0 0 420px"}
         )
         super().__init__(box, hint)
 

@@ -1,6 +1,6 @@
 """Extraction from a seven-column CSV of simulated samples, against a bare pandas.read_csv.
 
-python tests/benchmarks/bench_extraction.py [MILLIONS_OF_ROWS ...]
+python -m tests.benchmarks.bench_extraction [MILLIONS_OF_ROWS ...]
 
 The first size is timed. For each size, peak memory is measured in a fresh process.
 The default sizes, 5 and 50 million rows, need 2 GB of temporary disk space.
@@ -15,9 +15,9 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 from pyarrow import csv
-from timing import race, report
 
 from relnb import extract_demands
+from tests.benchmarks.timing import race, report
 
 PARAMETERS = ["speed", "pedal", "slope", "load"]
 OPTIONS = {
