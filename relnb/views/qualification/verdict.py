@@ -99,29 +99,29 @@ def _sentence(result: Qualification) -> str:
 def _cells(result: Qualification, level: str) -> View:
     cells = result.cells
     unfailed = cells["failures"] == 0
-    bound = f"mean at {level} (runs)"
-    table = pd.DataFrame(
-        {
-            "verdict": cells["decision"].replace(_DECISIONS),
-            "runs": cells["total_runs"],
-            "failures": cells["failures"],
-            "weighted": cells["weighted_failures"],
-            "rate (per run)": cells["rate"].mask(unfailed),
-            "rate bound (per run)": cells["rate_bound"],
-            bound: cells["mean_runs_bound"],
-            "target (runs)": cells["target"],
-        }
-    )
-    writers = {
-        "weighted": formats.significant,
-        "rate (per run)": lambda rate: formats.significant(rate, 3),
-        "rate bound (per run)": lambda rate: formats.upper(rate, 3),
-        bound: lambda mean: f"≥ {formats.lower(mean, 3)}",
+    rate, mean = f"rate at {level}", f"mean at {level}"
+    verdicts = {
+        "verdict": cells["decision"].replace(_DECISIONS),
+        "mean": cells["mean_runs"].mask(unfailed),
+        mean: cells["mean_runs_bound"],
+        "target": cells["target"],
+    }
+    evidence = {
+        "runs": cells["total_runs"],
+        "failures": cells["failures"],
+        "weighted": cells["weighted_failures"],
+        "rate": cells["rate"].mask(unfailed),
+        rate: cells["rate_bound"],
+    }
+    writers = dict.fromkeys(["mean", "rate"], lambda value: formats.significant(value, 3)) | {
+        rate: lambda bound: f"≤ {formats.upper(bound, 3)}",
+        mean: lambda bound: f"≥ {formats.lower(bound, 3)}",
     }
     names = _names(tuple(cells.index[unfailed]))
     note = f"No failure yet in {names}, so the estimate uses the bound on the rate."
     return View(
-        Table(table, formats=writers, most_rows=len(table)),
+        Table(pd.DataFrame(verdicts), "Mean runs to failure", writers, most_rows=len(cells)),
+        Table(pd.DataFrame(evidence), "Failures, and rates per run", writers, most_rows=len(cells)),
         Notice(note, "note") if unfailed.any() else None,
     )
 
