@@ -24,6 +24,8 @@ from .operation.independence import select_independent as select_independent
 from .operation.profile import Fit as Fit
 from .operation.profile import fit_distribution as fit_distribution
 from .qualification import SequentialPlan as SequentialPlan
+from .qualification import qualify as qualify
 from .qualification import sequential_plan as sequential_plan
 from .structure import Structure as Structure
 from .structure import read_open_psa as read_open_psa
+from .views import write_report as write_report

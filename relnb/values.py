@@ -5,10 +5,12 @@ Every reader takes a number or text, and `place`, the name that an error gives t
 
 import math
 import numbers
+import os
 import re
 from collections.abc import Collection
 from decimal import Decimal
 from fractions import Fraction
+from pathlib import Path
 from typing import TypeVar
 
 from relnb.errors import InputError, quote, suggestion
@@ -108,6 +110,12 @@ def one_of(value: object, place: str, options: Collection[_Option]) -> _Option:
         if isinstance(value, str) and value.strip().casefold() == option.casefold():
             return option
     raise InputError(f"{place} is {quote(value)}, which is unknown. {suggestion(value, options)}")
+
+
+def path(value: str | os.PathLike[str]) -> Path:
+    """A path, in which ~ is the home folder."""
+    # Path.expanduser would raise for a file that is really called "~drive.csv".
+    return Path(os.path.expanduser(value))  # noqa: PTH111
 
 
 def _from_text(typed: str, place: str, whole: bool) -> Fraction:

@@ -6,6 +6,7 @@ import sqlite3
 from collections.abc import Sequence
 from pathlib import Path
 
+from relnb import values
 from relnb.course.catalogue import LESSONS
 from relnb.errors import InputError
 
@@ -55,8 +56,7 @@ def launch_lab(
 
 
 def _resolved(folder: str | os.PathLike[str] | None) -> Path:
-    # Path.expanduser would refuse a folder that is really called "~drafts".
-    return Path(os.path.expanduser(folder or DEFAULT_FOLDER)).absolute()  # noqa: PTH111
+    return values.path(folder or DEFAULT_FOLDER).absolute()
 
 
 def _originals() -> list[Path]:

@@ -5,11 +5,11 @@ import os
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from pathlib import Path
 from typing import IO, Any
 
 import pandas as pd
 
+from relnb import values
 from relnb.errors import InputError, quote
 
 ESCAPED = r"^'('*\s*[=+\-@])"
@@ -90,7 +90,7 @@ def _writing(path: str | os.PathLike[str] | IO[bytes]) -> Iterator[IO[bytes]]:
         yield path
         return
     try:
-        with Path(path).expanduser().open("wb") as stream:
+        with values.path(path).open("wb") as stream:
             yield stream
     except OSError as error:
         raise InputError(

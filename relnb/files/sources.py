@@ -20,6 +20,7 @@ from typing import IO, Any, TypeAlias
 import pandas as pd
 import pyarrow as pa
 
+from relnb import values
 from relnb.errors import InputError, quote, suggestion
 from relnb.files.names import distinct
 
@@ -158,7 +159,7 @@ def one_source(given: Sources) -> Source:
 
 def _paths(text: str) -> list[Path]:
     try:
-        path = Path(text).expanduser()
+        path = values.path(text)
         if path.is_file():
             return [path]
         if path.is_dir():

@@ -56,7 +56,7 @@ def run_assessment(options: dict[str, Any]) -> "Assessment":
 
     from relnb.files import write_csv
     from relnb.operation.assessment import assess
-    from relnb.views import progress_bar
+    from relnb.views import progress_bar, write_report
 
     keywords = {_KEYWORDS.get(name, name): value for name, value in options.items()}
     for name in ("logs", "parameters", "criteria", "not_available"):
@@ -73,8 +73,6 @@ def run_assessment(options: dict[str, Any]) -> "Assessment":
             keywords["executor"] = stack.enter_context(pool)
         assessment = assess(logs, progress=progress, **keywords)
         if report:
-            from relnb.views.operation.assessment import write_report
-
             write_report(assessment, report, progress=progress)
         if cases:
             seed = assessment.profile.seed
@@ -83,10 +81,8 @@ def run_assessment(options: dict[str, Any]) -> "Assessment":
 
 
 def _unused(path: str) -> str:
-    from pathlib import Path
-
     # The file might be a log, or cases whose outcomes have been filled in.
-    if Path(path).expanduser().exists():
+    if values.path(path).exists():
         raise InputError(f"--cases is {str(path)!r}, which exists. Give a new name, or remove it.")
     return path
 

@@ -17,7 +17,7 @@ _TABLE = re.compile(r"""^[ \t]*["']?cell["']? *[,;\t](?=.*\bfailures\b)""", re.I
 
 def _run(invocation: Invocation) -> "Qualification":
     from relnb.qualification.tables import with_defaults
-    from relnb.views.qualification import write_report
+    from relnb.views import write_report
 
     options = dict(invocation.options)
     header = _TABLE.search(invocation.cell)

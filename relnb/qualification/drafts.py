@@ -7,6 +7,7 @@ from dataclasses import asdict, dataclass, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from relnb import values
 from relnb.errors import InputError, listing, quote
 from relnb.qualification.sheets import Sheet
 from relnb.qualification.tables import TypedSheet, is_saved_draft, read_typed_sheets
@@ -50,7 +51,7 @@ class Draft:
 
     def save(self, path: str | os.PathLike[str]) -> Path:
         """Write a .json file. An earlier one is replaced only once the new one is complete."""
-        path, content = Path(path).expanduser(), self.to_bytes()
+        path, content = values.path(path), self.to_bytes()
         if path.suffix.lower() != ".json":
             raise InputError(f"The file is named {quote(path.name)}. End its name in .json.")
         try:
@@ -85,7 +86,7 @@ def load_draft(source: "OneSource | Draft | list[Sheet]") -> Draft:
     else:
         name = str(source)
         try:
-            with Path(name).expanduser().open("rb") as file:
+            with values.path(name).open("rb") as file:
                 content = file.read(LARGEST_FILE + 1)
         except (OSError, ValueError) as error:
             raise _unusable(name, "read", error) from None

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from relnb import values
 from relnb.errors import InputError, quote
 from relnb.qualification.sheets import STANDARD_CELLS, TESTER_FACTORS, Sheet, not_applicable
 from relnb.structure import Structure, as_structure
@@ -151,7 +152,7 @@ def read_typed_sheets(source: "OneSource", **options: Any) -> list[TypedSheet]:
 
 def write_template(path: str | os.PathLike[str], structure: str | Structure | None = None) -> Path:
     """Write blank sheets to a new .xlsx or .csv file, for a structure's cells or the standard."""
-    path = Path(path).expanduser()
+    path = values.path(path)
     if path.suffix.lower() not in (".csv", ".xlsx"):
         raise InputError(f"The template is named {quote(path.name)}. End it in .xlsx or .csv.")
     cells = STANDARD_CELLS if structure is None else as_structure(structure).components

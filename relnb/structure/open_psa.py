@@ -44,7 +44,7 @@ def read_open_psa(
     if mission_time is not None:
         mission_time = values.positive(mission_time, "mission_time", zero=True)
     try:
-        model = _Model(_read_xml(Path(path).expanduser()), mission_time)
+        model = _Model(_read_xml(values.path(path)), mission_time)
         top = model.top_gate() if top is None else str(top)
         failure = model.event(top, ())
         if isinstance(failure, bool):

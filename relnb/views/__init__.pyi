@@ -9,7 +9,7 @@ from .blocks import Notice as Notice
 from .blocks import Paragraph as Paragraph
 from .blocks import Table as Table
 from .charts import Chart as Chart
-from .page import write_page as write_page
+from .page import write_report as write_report
 from .progress import progress_bar as progress_bar
 from .rendering import View as View
 from .rendering import view as view

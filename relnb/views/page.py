@@ -1,12 +1,15 @@
-"""A view as one self-contained HTML file: no script, and nothing to fetch."""
+"""A result as one self-contained HTML file: no script, and nothing to fetch."""
 
+import functools
 import os
 from html import escape
 from pathlib import Path
 
+from relnb import values
 from relnb._version import __version__
 from relnb.errors import InputError
-from relnb.views.rendering import STYLE, View
+from relnb.results import Progress, no_progress
+from relnb.views.rendering import STYLE, View, import_views, view
 
 _PAGE_STYLE = (
     "body{margin:2em auto;padding:0 1em;max-width:52em;background:#fff;color:#1c1e21;"
@@ -15,7 +18,13 @@ _PAGE_STYLE = (
 )
 
 
-def page(title: str, content: View) -> str:
+@functools.singledispatch
+def report(result: object, progress: Progress) -> tuple[str, View]:
+    """A report's title and content. Results with more to tell than their view register here."""
+    return "Reliability report", view(result)
+
+
+def _page(title: str, content: View) -> str:
     return (
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width,initial-scale=1">'
@@ -25,13 +34,17 @@ def page(title: str, content: View) -> str:
     )
 
 
-def write_page(path: str | os.PathLike[str], title: str, content: View) -> Path:
-    """Write `content` as a report, and return its path."""
-    path = Path(path).expanduser()
+def write_report(
+    result: object, path: str | os.PathLike[str], *, progress: Progress = no_progress
+) -> Path:
+    """Write any result, or a `View`, as a self-contained HTML file, and return its path."""
+    path = values.path(path)
     if path.suffix.lower() not in (".html", ".htm"):  # so that a slip cannot overwrite a log
         raise InputError(f"The report is to be {str(path)!r}. Give a name that ends in .html.")
+    import_views(result)
+    page = _page(*report(result, progress))
     try:
-        path.write_text(page(title, content), encoding="utf-8", errors="replace")
+        path.write_text(page, encoding="utf-8", errors="replace")
     except OSError as error:
         raise InputError(
             f"The report cannot be written to {str(path)!r}: {error.strerror}. "

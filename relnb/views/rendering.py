@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
+from relnb.errors import InputError
 from relnb.results import Result
 from relnb.views.blocks import Block
 from relnb.views.charts import Chart
@@ -55,13 +56,17 @@ class View(Result):
 
 @functools.singledispatch
 def view(result: object) -> View:
-    """The view of a result.
-
-    Views register themselves in the module of `relnb.views` that mirrors the result's package,
-    which is imported here on first need.
-    """
+    """The view of a result."""
     if isinstance(result, Block | View):
         return View(result)
+    import_views(result)
+    if view.dispatch(type(result)) is view.dispatch(object):
+        raise InputError(f"A {type(result).__name__} has no view. Give a result, such as a Claim.")
+    return view(result)
+
+
+def import_views(result: object) -> None:
+    """Import the module that mirrors the result's package, in which its views register."""
     for kind in type(result).__mro__:
         package, *path = kind.__module__.split(".")
         name = "relnb.views"
@@ -71,6 +76,3 @@ def view(result: object) -> View:
                 break
             if not hasattr(importlib.import_module(name), "__path__"):
                 break
-    if view.dispatch(type(result)) is view.dispatch(object):
-        raise TypeError(f"{type(result).__name__} has no view.")
-    return view(result)

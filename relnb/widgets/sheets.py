@@ -9,6 +9,7 @@ from typing import Any, Literal
 
 import ipywidgets
 
+from relnb import values
 from relnb.errors import InputError
 from relnb.files import NamedBytes
 from relnb.papers import srqm
@@ -16,8 +17,8 @@ from relnb.qualification import Draft, Qualification, Sheet, load_draft
 from relnb.qualification.tables import TypedSheet, is_saved_draft
 from relnb.structure import Structure
 from relnb.structure.language import write_name
-from relnb.views import Notice, View
-from relnb.views.qualification.verdict import summary, write_report
+from relnb.views import Notice, View, write_report
+from relnb.views.qualification.verdict import summary
 from relnb.widgets.calculator import Calculator, Inputs, python_call
 from relnb.widgets.fields import TextField
 from relnb.widgets.sheet_field import SheetsField, button
@@ -90,7 +91,7 @@ class SheetEditor(Calculator):
         if not (isinstance(source, Draft) or is_saved_draft(source)):
             draft = _with_sheets(self.draft, draft.sheets)
         elif isinstance(source, str | Path):
-            self._remember(Path(source).expanduser())
+            self._remember(values.path(source))
         self.result = None  # another product's verdict must not stand beside these sheets
         self._show(View())
         self.set(**{field.name: getattr(draft, field.name) for field in fields(Draft)})
@@ -144,7 +145,7 @@ class SheetEditor(Calculator):
         return self._confirmed(f"This replaces the file {path}.")
 
     def _path(self, suffix: str | None = None) -> Path:
-        path = Path(self.file.read().strip()).expanduser()
+        path = values.path(self.file.read().strip())
         if not path.name:
             raise InputError("File is empty. Give a name, such as qualification.json.")
         if suffix is None:

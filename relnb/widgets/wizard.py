@@ -14,8 +14,8 @@ from relnb.files import NamedBytes, preview_log, write_csv
 from relnb.operation import truck
 from relnb.operation.assessment import Assessment, assess, suggest_columns
 from relnb.operation.independence import DEFAULT_CLAIM_METHOD, METHODS
-from relnb.views import Heading, Table, View, view
-from relnb.views.operation.assessment import STEPS, claim_view, write_report
+from relnb.views import Heading, Table, View, view, write_report
+from relnb.views.operation.assessment import STEPS, claim_view
 from relnb.widgets.calculator import Calculator, Inputs, python_call
 from relnb.widgets.fields import (
     CheckField,

@@ -1,10 +1,10 @@
 import pytest
 
-from relnb import sequential_plan
+from relnb import sequential_plan, write_report
 from relnb.papers import srqm as paper
 from relnb.qualification import FixedPlan, Sheet, qualify
 from relnb.views import view
-from relnb.views.qualification import staircase, write_report
+from relnb.views.qualification import staircase
 
 PLAN = sequential_plan(200, 2, producer_risk=0.1, consumer_risk=0.1, unit="hours")
 

@@ -26,10 +26,10 @@ def test_every_block_keeps_text_as_text(tmp_path):
         views.Table(table, HOSTILE),
         bars().fill(HOSTILE, rows=[{"name": HOSTILE, "value": 1}]),
     )
-    page = views.write_page(tmp_path / "page.html", HOSTILE, content).read_text("utf-8")
+    page = views.write_report(content, tmp_path / "page.html").read_text("utf-8")
     picture = base64.b64decode(re.search(r'base64,([^"]+)', page)[1]).decode()
     assert "<script" not in page + picture
-    assert page.count("&lt;script&gt;") == 15
+    assert page.count("&lt;script&gt;") == 13
 
 
 def test_a_long_table_says_what_it_leaves_out():
@@ -52,4 +52,4 @@ def test_a_chart_can_be_taken_further_in_altair():
 
 def test_a_report_in_a_missing_folder_is_bad_input(tmp_path):
     with pytest.raises(InputError, match="folder that exists"):
-        views.write_page(tmp_path / "absent" / "page.html", "Title", views.View())
+        views.write_report(views.View(), tmp_path / "absent" / "page.html")

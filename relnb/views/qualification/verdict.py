@@ -1,12 +1,11 @@
 """An assessment sheet, a product's verdict, and the report of both."""
 
 import math
-import os
-from pathlib import Path
 
 import pandas as pd
 
 from relnb.qualification import Improvement, Qualification, Sheet
+from relnb.results import Progress
 from relnb.views import (
     Bullets,
     Code,
@@ -19,8 +18,8 @@ from relnb.views import (
     View,
     formats,
     view,
-    write_page,
 )
+from relnb.views.page import report
 from relnb.views.qualification.sequential import amount
 from relnb.views.structure import block_diagram
 
@@ -188,8 +187,9 @@ def _names(cells: tuple[str, ...]) -> str:
     return f"{', '.join(cells[:-1])} and {cells[-1]}" if len(cells) > 1 else "".join(cells)
 
 
-def write_report(result: Qualification, path: str | os.PathLike[str]) -> Path:
-    """Write the verdict, its inputs and every sheet as one self-contained HTML file."""
+@report.register
+def _report(result: Qualification, progress: Progress) -> tuple[str, View]:
+    """The verdict, its inputs and every sheet."""
     plans = pd.DataFrame(
         {
             cell: {
@@ -217,4 +217,4 @@ def write_report(result: Qualification, path: str | os.PathLike[str]) -> Path:
         Heading("Assessment sheets"),
         *map(view, result.sheets.values()),
     )
-    return write_page(path, "SRQM qualification report", content)
+    return "SRQM qualification report", content

@@ -4,6 +4,5 @@ from relnb.views.operation.assessment.charts import durations_chart as durations
 from relnb.views.operation.assessment.charts import signals_chart as signals_chart
 from relnb.views.operation.assessment.charts import steps_chart as steps_chart
 from relnb.views.operation.assessment.report import STEPS as STEPS
-from relnb.views.operation.assessment.report import write_report as write_report
 from relnb.views.operation.assessment.summary import assumptions_table as assumptions_table
 from relnb.views.operation.assessment.summary import claim_view as claim_view

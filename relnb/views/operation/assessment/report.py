@@ -1,17 +1,16 @@
 """An assessment in the eight steps of the method, for the wizard and the HTML report."""
 
-import os
 from collections.abc import Callable
-from pathlib import Path
 
 import pandas as pd
 
 from relnb._version import __version__
 from relnb.operation.assessment import Assessment
-from relnb.results import Progress, no_progress
-from relnb.views import Facts, Heading, Notice, Paragraph, Table, View, formats, view, write_page
+from relnb.results import Progress
+from relnb.views import Facts, Heading, Notice, Paragraph, Table, View, formats, view
 from relnb.views.operation.assessment import summary
 from relnb.views.operation.assessment.charts import durations_chart, signals_chart, steps_chart
+from relnb.views.page import report
 from relnb.views.runs import bound_chart
 
 _PAIRS_FITTED = 3
@@ -19,15 +18,14 @@ _ROWS_SHOWN = 8
 _FAILURES_LISTED = 50
 
 
-def write_report(
-    assessment: Assessment, path: str | os.PathLike[str], *, progress: Progress = no_progress
-) -> Path:
-    """Write a self-contained HTML report: the claim, the eight steps, inputs and settings."""
+@report.register
+def _(assessment: Assessment, progress: Progress) -> tuple[str, View]:
+    """The claim, the eight steps, inputs and settings."""
     parts = [summary.claim_view(assessment)]
     for done, (title, step) in enumerate(STEPS.items()):
         progress("Writing the report", done, len(STEPS))
         parts.append(View(Heading(title), step(assessment)))
-    return write_page(path, "Reliability assessment", View(*parts, _settings(assessment)))
+    return "Reliability assessment", View(*parts, _settings(assessment))
 
 
 def _scope(assessment: Assessment) -> View:
