@@ -115,4 +115,10 @@ def serve_voila(notebook, home):
     server = Server(f"http://127.0.0.1:{port}", "", notebook.parent, home)
     arguments = [sys.executable, "-m", "voila", notebook.name, "--no-browser", f"--port={port}"]
     arguments += ["--Voila.ip=127.0.0.1", "--Voila.port_retries=0", "--show_tracebacks=True"]
+    for name in (
+        "relnb",
+        "@jupyter-widgets/jupyterlab-manager",
+        "@voila-dashboards/widgets-manager8",
+    ):
+        arguments.append(f"--VoilaConfiguration.extension_allowlist={name}")
     return _serve(arguments, private_environment(home), server, "is running at")

@@ -11,6 +11,7 @@ from tests.browser.pages import CHART, drawn_marks
 def course(lab, monkeypatch):
     monkeypatch.setenv("JUPYTER_DATA_DIR", str(lab.server.home / "JUPYTER_DATA_DIR"))
     copy_course(lab.server.root)
+    lab.page.evaluate("jupyterapp.shell.collapseLeft()")
     return lab
 
 

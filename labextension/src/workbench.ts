@@ -1,0 +1,80 @@
+/** Joins the commands, the panel and the highlighting to JupyterLab. */
+
+import {
+  ILayoutRestorer,
+  type JupyterFrontEnd,
+  type JupyterFrontEndPlugin
+} from '@jupyterlab/application';
+import { ICommandPalette } from '@jupyterlab/apputils';
+import { EditorExtensionRegistry, IEditorExtensionRegistry } from '@jupyterlab/codemirror';
+import { IFileBrowserFactory } from '@jupyterlab/filebrowser';
+import { ILauncher } from '@jupyterlab/launcher';
+import { INotebookTracker } from '@jupyterlab/notebook';
+
+import { addCommands, COMMANDS } from './commands';
+import { magicHighlighting } from './highlighting';
+import { cataloguePanel, unavailablePanel } from './panel';
+import { fetchCatalogue, type Catalogue } from './server';
+
+const CATEGORY = 'relnb';
+const CARDS = [COMMANDS.course, COMMANDS.calculators, COMMANDS.assess];
+const PANEL_PLACE = { rank: 450 };
+
+async function activate(
+  app: JupyterFrontEnd,
+  notebooks: INotebookTracker,
+  browsers: IFileBrowserFactory,
+  editors: IEditorExtensionRegistry | null,
+  launcher: ILauncher | null,
+  palette: ICommandPalette | null,
+  restorer: ILayoutRestorer | null
+): Promise<void> {
+  let catalogue: Catalogue;
+  try {
+    catalogue = await fetchCatalogue(app.serviceManager.serverSettings);
+  } catch (error) {
+    app.shell.add(unavailablePanel(error), 'left', PANEL_PLACE);
+    return;
+  }
+  addCommands(app, catalogue, notebooks, browsers);
+
+  const panel = cataloguePanel(app, catalogue);
+  app.shell.add(panel, 'left', PANEL_PLACE);
+  restorer?.add(panel, panel.id);
+
+  CARDS.forEach((command, rank) => {
+    launcher?.add({ command, rank, category: CATEGORY, args: { isLauncher: true } });
+    palette?.addItem({ command, category: CATEGORY, args: { isPalette: true } });
+  });
+  for (const { file } of catalogue.lessons) {
+    palette?.addItem({ command: COMMANDS.lesson, category: CATEGORY, args: { file } });
+  }
+  for (const { name } of [...catalogue.calculators, ...catalogue.magics]) {
+    palette?.addItem({ command: COMMANDS.insert, category: CATEGORY, args: { name } });
+  }
+
+  app.contextMenu.addItem({
+    command: COMMANDS.assessSelected,
+    selector: '.jp-DirListing-item[data-isdir="false"]',
+    rank: 2
+  });
+
+  const magics = catalogue.magics.map(({ name }) => name);
+  editors?.addExtension({
+    name: 'relnb:highlighting',
+    factory: ({ inline, model }) => {
+      if (!inline) {
+        return null; // a file, not a cell
+      }
+      const highlighting = magicHighlighting(magics, model.sharedModel.getSource());
+      return EditorExtensionRegistry.createImmutableExtension(highlighting);
+    }
+  });
+}
+
+export const workbench: JupyterFrontEndPlugin<void> = {
+  id: 'relnb:workbench',
+  requires: [INotebookTracker, IFileBrowserFactory],
+  optional: [IEditorExtensionRegistry, ILauncher, ICommandPalette, ILayoutRestorer],
+  activate
+};
