@@ -13,7 +13,9 @@ from relnb.errors import InputError
 
 _MOST_TRIALS = 3000
 _FEW_COMPONENTS = 7
+_EFFORT_FOR_A_TRIAL = 0.05
 _HALVINGS = 14
+_ANY_CHANGE = "Change or remove one of them."
 _SHARES = [Fraction(step, 16) for step in (8, *range(17))]
 
 
@@ -28,8 +30,21 @@ def contradiction(
 ) -> ContradictionError:
     conflict = _smallest(statements, order, positive)
     message = ["These statements contradict each other:", *(f"  {each}" for each in conflict)]
-    message.append(_remedy(conflict, statements, order, positive))
-    if positive and _consistent(conflict, order, positive=False):
+    by_assumption = positive and _consistent(conflict, order, positive=False)
+    if len(named(conflict)) <= _FEW_COMPONENTS:
+        message.append(_remedy(conflict, statements, order, positive))
+    elif by_assumption:
+        message.append(_ANY_CHANGE)
+    else:  # positive correlation adds thousands of rows here, and is not to blame
+        message.append(_remedy(conflict, statements, order, positive=False))
+        if positive:
+            message.append("Positive correlation may allow less.")
+    if any(each.value is None and not each.query.given for each in conflict):
+        message.append(
+            "Two components that both depend on a third are seldom independent outright. "
+            "If they are independent while it works, write that as independent(b, c | a)."
+        )
+    if by_assumption:
         message.append(
             "They conflict only because positive correlation is assumed, in the order "
             f"{', '.join(name for name in order if name in named(conflict))}. "
@@ -43,7 +58,12 @@ def contradiction(
 def _consistent(statements: Sequence[Statement], order: Sequence[str], positive: bool) -> bool:
     """False only where a contradiction is proven."""
     try:
-        return all(about(g, order, statements, positive).consistent() for g in groups(statements))
+        return all(
+            about(group, order, statements, positive).consistent(
+                _EFFORT_FOR_A_TRIAL if positive and len(group) > _FEW_COMPONENTS else 1
+            )
+            for group in groups(statements)
+        )
     except TooIntricateError:
         return True
 
@@ -51,7 +71,7 @@ def _consistent(statements: Sequence[Statement], order: Sequence[str], positive:
 def _smallest(
     statements: Sequence[Statement], order: Sequence[str], positive: bool
 ) -> list[Statement]:
-    """No statement can be dropped from the result, and no smaller set is found in the trials."""
+    """A conflicting set, such that the trials find no smaller one."""
 
     def conflicts(trial: Sequence[Statement]) -> bool:
         return not _consistent(trial, order, positive)
@@ -64,6 +84,9 @@ def _smallest(
     few = (within(some) for size in (1, 2, 3) for some in itertools.combinations(names, size))
     conflict = next(filter(conflicts, few), None)
     if conflict is None:
+        # Among many components, a conflict under any correlation is far quicker to narrow down.
+        if positive and len(names) > _FEW_COMPONENTS:
+            positive = _consistent(statements, order, positive=False)
         for name in names[::-1]:
             if conflicts(within(rest := [other for other in names if other != name])):
                 names = rest
@@ -145,4 +168,4 @@ def _remedy(
                 f"{source} allow {last.query} to be {ends}. "
                 f"Change line {last.line}, or one of the others."
             )
-    return "Change or remove one of them."
+    return _ANY_CHANGE

@@ -65,17 +65,18 @@ class Knowledge:
         unknown = sum(chance is None for chance in self._marginals.values())
         return not self.unused and not (self.positive and unknown > 1)
 
-    def consistent(self) -> bool:
+    def consistent(self, effort: float = _EFFORT_FOR_CONSISTENCY) -> bool:
         """Whether the statements can all hold, each with a condition that can happen."""
-        return self.possible() and all(self.possible(each.query.given) for each in self.statements)
+        conditions = [(), *(each.query.given for each in self.statements)]
+        return all(self.possible(given, effort) for given in conditions)
 
-    def possible(self, given: Iterable[State] = ()) -> bool:
+    def possible(self, given: Iterable[State], effort: float = _EFFORT_FOR_CONSISTENCY) -> bool:
         """Whether some joint distribution satisfies the statements and lets `given` happen."""
         event = self.event(given)
         if any(state & event.mask == event.failed for state in self._seen):
             return True
         nothing = np.zeros(len(self.states), dtype=object)
-        solution = self.programme.minimise(nothing, event, _EFFORT_FOR_CONSISTENCY)
+        solution = self.programme.minimise(nothing, event, effort)
         if solution is None:
             return False
         if solution.states is None:

@@ -45,7 +45,7 @@ class Programme:
         self._denominators = np.array([row.value.denominator for row in rows], dtype=object)
         self._signs = np.array([row.sign for row in rows], dtype=int)
 
-    def minimise(self, costs: Exact, given: Event, effort: int = 1) -> Solution | None:
+    def minimise(self, costs: Exact, given: Event, effort: float = 1) -> Solution | None:
         """The least mean of whole-number `costs` given an event; None if it is impossible."""
         basis = _Basis(self.size, costs, given)
         suspects: list[Row] = []

@@ -57,3 +57,16 @@ def test_the_allowed_values_can_really_be_stated():
 def test_a_single_allowed_value_is_given_exactly():
     error = conflict(["P(a) = 0.9", "P(a, b) = 0.6", "P(b | a) = 0.6667"])
     assert "only 2/3, about 0.666667" in str(error)
+
+
+def test_a_conflict_that_needs_twelve_components():
+    names = [f"c{i}" for i in range(12)]
+    error = conflict([*(f"P(~{name}) = 0.001" for name in names), f"P({', '.join(names)}) = 0.9"])
+    assert error.lines == tuple(range(1, 14))
+    assert "from 0.988 to 0.999" in str(error)  # the union bound, and the weakest component
+
+
+def test_outright_independence_beside_a_common_cause_suggests_the_conditional_form():
+    lines = ["P(a) = 0.9", "P(b) = 0.9", "P(c) = 0.9", "P(b | a) = 0.95", "P(c | a) = 0.95"]
+    assert "independent(b, c | a)" in str(conflict([*lines, "independent(b, c)"]))
+    assert Dependencies("\n".join([*lines, "independent(b, c | a)"])).range("P(c | a, b)").fixed
