@@ -52,7 +52,7 @@ def launch_lab(
     }
     given = {argument.partition("=")[0] for argument in jupyter_arguments}
     arguments = [f"{flag}={value}" for flag, value in defaults.items() if flag not in given]
-    LabApp.launch_instance([*arguments, *jupyter_arguments])
+    LabApp.launch_instance([*arguments, *jupyter_arguments])  # type: ignore[no-untyped-call]
 
 
 def _resolved(folder: str | os.PathLike[str] | None) -> Path:

@@ -10,7 +10,7 @@ import tempfile
 from pathlib import Path
 
 from relnb.course.catalogue import CALCULATORS
-from tests.browser.pages import Lab, chromium, drag
+from tests.browser.pages import Lab, chromium
 from tests.browser.servers import serve_lab
 
 MOVES = 10
@@ -61,17 +61,6 @@ TIME_A_MOVE = """(box, [key, count]) => new Promise(resolve => {
     box.querySelector('.timed [role=slider]').dispatchEvent(new KeyboardEvent('keydown', {key}));
 })"""
 
-TIME_UNTIL_STILL = """box => new Promise(resolve => {
-    const start = performance.now();
-    let last = start;
-    let timer = setTimeout(() => resolve(0), 1500);
-    new MutationObserver(() => {
-        last = performance.now();
-        clearTimeout(timer);
-        timer = setTimeout(() => resolve(last - start), 1500);
-    }).observe(box, {childList: true, subtree: true});
-})"""
-
 
 def race_sliders(lab, name):
     write = "code => jupyterapp.shell.currentWidget.model.cells.get(0).sharedModel.setSource(code)"
@@ -92,15 +81,11 @@ def race_sliders(lab, name):
             lab.page.wait_for_timeout(200)
             taken.append(box.evaluate(TIME_A_MOVE, [["ArrowRight", "ArrowLeft"][move % 2], count]))
     baseline, time = (statistics.median(taken[2:]) for taken in times.values())
-    drag(ours.locator(".timed [role=slider]"), steps=40)
-    tail = ours.evaluate(TIME_UNTIL_STILL)
-    print(
-        f"  {name:24}{count:6}{baseline:7.0f} ms{time:7.0f} ms{time / baseline:7.2f}×{tail:9.0f} ms"
-    )
+    print(f"  {name:24}{count:6}{baseline:7.0f} ms{time:7.0f} ms{time / baseline:7.2f}×")
 
 
 def main():
-    print(f"{'Slider to chart':26}charts      bare     relnb   ratio  after a drag")
+    print(f"{'Slider to chart':26}charts      bare     relnb   ratio")
     with (
         tempfile.TemporaryDirectory() as folder,
         serve_lab(Path(folder), Path(folder, ".home")) as server,

@@ -41,12 +41,15 @@ def result_text(calculator):
 
 
 def change_an_input(calculator):
-    """By keyboard: move the first slider, or else tick the last box, or else choose another."""
+    """By keyboard: move a slider, or else tick a box, type a target or choose from a list."""
     if (sliders := calculator.get_by_role("slider")).count():
         at_end = sliders.first.evaluate("slider => +slider.ariaValueNow >= +slider.ariaValueMax")
         sliders.first.press("ArrowLeft" if at_end else "ArrowRight")
     elif (boxes := calculator.get_by_role("checkbox")).count():
         boxes.last.press("Space")
+    elif (targets := calculator.get_by_role("textbox", name="Target")).count():
+        targets.first.fill("20")
+        targets.first.press("Enter")
     else:
         choice = calculator.get_by_role("combobox").first
         choice.press(
