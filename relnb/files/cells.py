@@ -159,6 +159,8 @@ class States:
         self.absent = {*NO_SAMPLE, *(state_name(word).lower() for word in absent)}
         self.whole = whole
         """Whether values between whole numbers are no sample."""
+        self.aliases: dict[str, str] = {}
+        """States that are read as others."""
         self.between = 0
         self.examples: list[str] = []
         self.ignored: set[str] = set()
@@ -203,6 +205,7 @@ class States:
         if name.lower() in self.absent:
             self.ignored.add(name)
             return np.nan
+        name = self.aliases.get(name, name)
         if name not in self.codes and len(self.codes) == MOST_STATES:
             raise TooManyStatesError(
                 f"There are over {MOST_STATES:,} states, such as {quote(name)}. "

@@ -61,11 +61,15 @@ def scan(
     try:
         with naming(source.name):
             interpolated: frozenset[str] = frozenset()
+            as_bits = False
             while True:
-                reading = _Pass(Samples(source, options, interpolated))
-                if not (found := reading.run(report) - interpolated):
+                reading = _Pass(Samples(source, options, interpolated, as_bits))
+                if found := reading.run(report) - interpolated:
+                    interpolated |= found
+                elif reading.samples.mixes_bits():
+                    as_bits = True
+                else:
                     return reading.result(source)
-                interpolated |= found
     except InputError as error:
         # Skipping a broken file must not bury the failures in its readable part.
         if options.skip_broken and reading and (failed := reading.failures()):
@@ -140,6 +144,8 @@ class _Pass:
         for name, reader in samples.states.items():
             if ignored := sorted(reader.ignored - {""}):
                 notes.append(f"In {quote(name)}, {listing(ignored)} was read as no sample.")
+        if any(reader.aliases for reader in samples.states.values()):
+            notes.append("The states False and True were read as 0 and 1.")
         demands = pd.DataFrame(
             {
                 "recording": pd.Series([source.name]).take(np.zeros(len(outcomes), int)).array,

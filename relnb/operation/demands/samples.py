@@ -20,14 +20,23 @@ from relnb.operation.demands.criteria import DEMAND_COLUMNS, Rule, broken, parse
 from relnb.operation.demands.options import LogOptions
 from relnb.operation.demands.scanner import FROM, START, TIME, TO
 
+_BITS = {"False": "0", "True": "1"}
+
 
 class Samples:
     """Iterates over (block, share done), in the form that the scanner takes.
 
     `interpolated` names the state columns whose values between whole numbers are no samples.
+    With `as_bits`, the states False and True are read as 0 and 1.
     """
 
-    def __init__(self, source: Source, options: LogOptions, interpolated: frozenset[str]) -> None:
+    def __init__(
+        self,
+        source: Source,
+        options: LogOptions,
+        interpolated: frozenset[str],
+        as_bits: bool = False,
+    ) -> None:
         self.options = options
         self.tests = [parse_rule(c) if isinstance(c, str) else c for c in options.criteria]
         self.comparisons = [c for t in self.tests if isinstance(t, Rule) for c in t.comparisons]
@@ -65,6 +74,8 @@ class Samples:
             for name, reader in zip(self.names, self.readers, strict=True)
             if isinstance(reader, States)
         }
+        for reader in self.states.values():
+            reader.aliases = _BITS if as_bits else {}
         self.signals = Signals(
             table,
             places,
@@ -85,6 +96,14 @@ class Samples:
     def interpolated(self) -> set[str]:
         """The state columns that have turned out to be interpolated."""
         return {name for name, reader in self.states.items() if reader.looks_interpolated()}
+
+    def mixes_bits(self) -> bool:
+        """Whether, of command and actual state, one is False or True and the other 0 or 1."""
+        if self.tests or not self.options.commanded:  # a criterion may rely on the spelling
+            return False
+        seen = (set(reader.seen()) for reader in self.states.values())
+        words, digits = sorted(seen, key=lambda states: not states & _BITS.keys())
+        return bool(words and digits) and words <= _BITS.keys() and digits <= {*_BITS.values()}
 
     def labels(self, codes: Floats) -> "pd.Series[str]":
         """The names of coded states."""

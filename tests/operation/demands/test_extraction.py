@@ -181,6 +181,15 @@ def test_an_excerpt_of_another_recording_is_named():
     assert warns(extract([drive(), drive()[200:500]], **OPTIONS), "table 2: .*with 'table 1'")
 
 
+@pytest.mark.parametrize("worded", ["command", "gear"])
+def test_true_and_false_match_one_and_zero_in_the_other_signal(worded):
+    log = pd.DataFrame({"t": range(6), "command": [0, 1, 1, 0, 0, 0], "gear": [0, 0, 1, 1, 1, 0]})
+    found = extract(log.astype({worded: bool}), **OPTIONS)
+    assert tally(found) == {"ok": 1, "failed": 1}
+    assert_frame_equal(found.demands, extract(log, **OPTIONS).demands)
+    assert "The states False and True were read as 0 and 1." in found.notes
+
+
 def test_gaps_are_named():
     found = extract(drive().drop(range(101, 299)), **OPTIONS)
     assert warns(found, "1 gap, the longest of 19.9 s from 10 s")
