@@ -34,7 +34,7 @@ def contradiction(
     if len(named(conflict)) <= _FEW_COMPONENTS:
         message.append(_remedy(conflict, statements, order, positive))
     elif by_assumption:
-        message.append(_ANY_CHANGE)
+        message.append(f"{_ANY_CHANGE} With so many components, not every line may be to blame.")
     else:  # positive correlation adds thousands of rows here, and is not to blame
         message.append(_remedy(conflict, statements, order, positive=False))
         if positive:
@@ -91,6 +91,8 @@ def _smallest(
             if conflicts(within(rest := [other for other in names if other != name])):
                 names = rest
         conflict = within(names)
+        if positive and len(names) > _FEW_COMPONENTS:  # each further trial takes a second
+            return conflict
     for each in conflict[::-1]:
         if conflicts(others := [other for other in conflict if other is not each]):
             conflict = others

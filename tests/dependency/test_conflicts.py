@@ -70,3 +70,10 @@ def test_outright_independence_beside_a_common_cause_suggests_the_conditional_fo
     lines = ["P(a) = 0.9", "P(b) = 0.9", "P(c) = 0.9", "P(b | a) = 0.95", "P(c | a) = 0.95"]
     assert "independent(b, c | a)" in str(conflict([*lines, "independent(b, c)"]))
     assert Dependencies("\n".join([*lines, "independent(b, c | a)"])).range("P(c | a, b)").fixed
+
+
+def test_a_large_conflict_is_blamed_on_positive_correlation():
+    names = [f"c{i}" for i in range(8)]  # 0.992 would need failures that exclude each other
+    error = conflict([*(f"P(~{name}) = 0.001" for name in names), f"P({', '.join(names)}) = 0.992"])
+    assert error.lines == tuple(range(1, 10))
+    assert "positive=False" in str(error)
