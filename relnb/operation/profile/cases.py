@@ -14,6 +14,8 @@ from relnb.operation.profile.families import EMPIRICAL
 from relnb.operation.profile.fitting import Fit
 from relnb.operation.profile.samples import is_coarse
 
+_TAIL = 0.1
+
 
 def draw_cases(
     demands: pd.DataFrame, fits: dict[str, Fit], size: int, rng: np.random.Generator
@@ -49,6 +51,16 @@ def _near_ranks(ordered: Array, values: Array, rng: np.random.Generator) -> Arra
 
 
 def _quantiles_within_range(fit: Fit, probabilities: Array) -> Array:
-    distribution, ends = fit.distribution(), fit.values[[0, -1]]
-    low, high = (0, 1) if fit.family == EMPIRICAL else distribution.cdf(ends)
-    return np.asarray(np.clip(distribution.ppf(low + (high - low) * probabilities), *ends))
+    """The fit's quantiles, with tails no lighter than the observed ones.
+
+    Faults gather at the extremes, so tests that shun them would give too good a claim.
+    """
+    seen, size = fit.values, len(fit.values)
+    if fit.family == EMPIRICAL:
+        fitted = np.interp(probabilities * size - 0.5, np.arange(size), seen)
+    else:
+        # Clipped, because renormalising to the range would move the tails' mass to the middle.
+        fitted = np.clip(fit.distribution().ppf(probabilities), seen[0], seen[-1])
+    observed = seen[np.minimum((probabilities * size).astype(int), size - 1)]
+    tails = [probabilities < _TAIL, probabilities > 1 - _TAIL]
+    return np.select(tails, [np.minimum(fitted, observed), np.maximum(fitted, observed)], fitted)

@@ -94,11 +94,10 @@ def test_cases_follow_each_distribution_within_its_range(cases, demands, name):
 def test_cases_come_from_the_fitted_family():
     values = np.random.default_rng(4).normal(size=12)
     small = Profile(pd.DataFrame({"from_state": 1, "to_state": 2, "v": values}), "v")
-    cdf = small.fit(1, 2, "v").distribution().cdf
-    low, high = cdf([values.min(), values.max()])
-    assert (
-        stats.kstest(cdf(small.generate(20_000)["v"]), "uniform", (low, high - low)).pvalue > 0.01
-    )
+    shares = small.fit(1, 2, "v").distribution().cdf(small.generate(20_000)["v"])
+    middle = shares[(shares > 0.3) & (shares < 0.7)]  # the tails follow the observed values too
+    assert len(middle) == pytest.approx(8000, rel=0.03)
+    assert stats.kstest(middle, "uniform", (0.3, 0.4)).pvalue > 0.01
 
 
 def test_cases_keep_straight_curved_and_textual_dependence(cases, demands):
