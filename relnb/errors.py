@@ -1,6 +1,7 @@
-"""The error that bad input raises, and the wording that its messages share."""
+"""The error that bad input raises, and the wording that messages share."""
 
 import difflib
+import math
 from collections.abc import Iterable
 
 _LONGEST_QUOTE = 60
@@ -17,6 +18,15 @@ def quote(value: object) -> str:
         return "a huge number"  # str() refuses integers of thousands of digits
     text = repr(str(value)) if isinstance(value, str) else str(value)
     return text if len(text) <= _LONGEST_QUOTE else text[: _LONGEST_QUOTE - 1] + "…"
+
+
+def counted(count: float, noun: str) -> str:
+    """
+    >>> counted(1, "run"), counted(46050, "run")
+    ('1 run', '46,050 runs')
+    """
+    shown = f"{round(count):,}" if math.isfinite(count) else "∞"
+    return f"{shown} {noun}{'' if count == 1 else 's'}"
 
 
 def listing(names: Iterable[object]) -> str:

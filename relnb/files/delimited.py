@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 from pyarrow import csv
 
 from relnb.errors import InputError, quote
+from relnb.files.ahead import ahead
 from relnb.files.dialect import SEPARATORS, decimal_marks, detect, records
 from relnb.files.header import HEAD_ROWS, extent, is_comment, is_value
 from relnb.files.table import Request, Rows, Table, numbered, text_rows
@@ -51,15 +52,10 @@ class _Reader:
         self.table.is_delimited = True
 
     def blocks(self, positions: Sequence[int]) -> Iterator[Rows]:
-        line, to_skip = 1, self.dialect.header_lines
-        tally = _Tally()
-        for block, done, last in self.text.blocks():
-            if to_skip:
-                lines = io.StringIO(block.decode(), newline="")
-                while to_skip and lines.readline():
-                    line, to_skip = line + 1, to_skip - 1
-                block = lines.read().encode()
-            if parsed := self._tidy(block, positions):
+        line, tally = 1 + self.dialect.header_lines, _Tally()
+        tidied = ahead(lambda piece: self._tidy(piece[0], positions), self._body())
+        for (block, done, last), parsed in tidied:
+            if parsed:
                 columns, count = parsed
                 yield Rows(columns, numbered("line", line), done)
                 line += count
@@ -69,6 +65,17 @@ class _Reader:
         for topic, count in tally.counts.items():
             remarks = self.table.warnings if topic == "short" and self.is_log else self.table.notes
             remarks[topic] = _REMARKS[topic].format(count=count, line=tally.first[topic])
+
+    def _body(self) -> Iterator[tuple[bytes, float, bool]]:
+        """The text's blocks, without the header."""
+        to_skip = self.dialect.header_lines
+        for block, done, last in self.text.blocks():
+            if to_skip:
+                lines = io.StringIO(block.decode(), newline="")
+                while to_skip and lines.readline():
+                    to_skip -= 1
+                block = lines.read().encode()
+            yield block, done, last
 
     def _tidy(self, block: bytes, positions: Sequence[int]) -> tuple[list[pa.Array], int] | None:
         """The columns and the number of lines, if every line is blank or one full row of data."""

@@ -8,7 +8,7 @@ from relnb.errors import InputError, quote
 from relnb.files.sources import Source, naming
 from relnb.files.table import Request
 
-BLOCK_BYTES = 2 << 20
+BLOCK_BYTES = 4 << 20
 HEAD_BYTES = 1 << 18
 LONGEST_LINE = 4 << 20
 LARGEST_TEXT = 64 << 20

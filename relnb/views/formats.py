@@ -4,6 +4,8 @@ import math
 import numbers
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 
+from relnb.errors import counted as counted
+
 MISSING = "–"
 
 
@@ -70,14 +72,6 @@ def claim_sentence(bound: float, level: float, unit: str = "demand") -> str:
     if bound > 0.5:
         return f"{opening}, at most {upper(100 * bound, 3)}% of {unit}s fail."
     return f"{opening}, at most 1 {unit} in {one_in(bound)} fails."
-
-
-def counted(count: float, noun: str) -> str:
-    """
-    >>> counted(1, "run"), counted(46050, "run")
-    ('1 run', '46,050 runs')
-    """
-    return f"{whole(count)} {noun}{'' if count == 1 else 's'}"
 
 
 def automatic(value: object) -> str:

@@ -68,7 +68,7 @@ def main():
                         path, **OPTIONS
                     ),
                 }
-                report(title, race(contenders, repeats=3))
+                report(title, race(contenders, repeats=9))
             print(f"{title}: ", end="", flush=True)
             subprocess.run([sys.executable, "-c", MEASURE, path], check=True)
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from relnb.errors import listing, quote
+from relnb.errors import counted, listing, quote
 from relnb.files.cells import Floats
 from relnb.operation.demands.criteria import DEMAND_STATES
 from relnb.operation.demands.samples import Samples
@@ -66,10 +66,6 @@ def span(seconds: float) -> str:
         if seconds >= 2 * size:
             return f"{seconds / size:.3g} {unit}"
     return f"{seconds:.3g} s"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def about_timing(facts: Floats, outcomes: NDArray[np.int8], limit: float | None) -> Iterator[str]:

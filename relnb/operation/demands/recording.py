@@ -1,17 +1,17 @@
 """From one recording to its demands. This is the unit of work that an executor is given."""
 
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from relnb.errors import InputError, listing, quote
+from relnb.errors import InputError, counted, listing, quote
 from relnb.files.cells import Floats, TooManyStatesError
 from relnb.files.sources import Source, naming
 from relnb.operation.demands import doubts
 from relnb.operation.demands.cleaning import Debouncer
-from relnb.operation.demands.doubts import counted
 from relnb.operation.demands.options import LogOptions
 from relnb.operation.demands.samples import Samples
 from relnb.operation.demands.scanner import (
@@ -59,7 +59,8 @@ def scan(
     """A recording's demands, or else what is wrong with it."""
     reading = None
     try:
-        with naming(source.name):
+        with naming(source.name), ThreadPoolExecutor(1) as hasher:
+            sha256 = hasher.submit(source.sha256)
             interpolated: frozenset[str] = frozenset()
             as_bits = False
             while True:
@@ -69,7 +70,7 @@ def scan(
                 elif reading.samples.mixes_bits():
                     as_bits = True
                 else:
-                    return reading.result(source)
+                    return reading.result(source, sha256.result())
     except InputError as error:
         # Skipping a broken file must not bury the failures in its readable part.
         if options.skip_broken and reading and (failed := reading.failures()):
@@ -119,7 +120,7 @@ class _Pass:
         outcomes = judge(self.scanner.facts(), self.limit, self.options.superseded_fails)
         return int((outcomes == FAILED).sum())
 
-    def result(self, source: Source) -> Scan:
+    def result(self, source: Source, sha256: str) -> Scan:
         samples, options, steps = self.samples, self.options, self.steps
         warnings = [*samples.table.warnings.values(), *self._check_signals()]
         facts = self.scanner.facts()
@@ -158,7 +159,7 @@ class _Pass:
             }
         )
         seconds = round(float(steps.last - steps.first), 6)
-        recording = Recording(source.name, source.sha256(), steps.rows, seconds)
+        recording = Recording(source.name, sha256, steps.rows, seconds)
         origin = (samples.signals.clock.origin or 0) / 1e9
         return Scan(recording, demands, origin, notes, warnings, left_out)
 
