@@ -112,6 +112,13 @@ def test_generated_tests_reach_the_target_and_a_fault_loses_it(drive, tmp_path):
     assert not faulty.target_met
 
 
+def test_generated_tests_meet_rare_conditions_as_often_as_the_log(drive):
+    cases = drive.test_cases(30_000)
+    for name in truck.PARAMETERS:
+        rare = drive.demands[name].quantile(0.98)
+        assert 0.018 < (cases[name] > rare).mean() < 0.03, name
+
+
 def test_the_same_tests_cannot_be_counted_twice(drive):
     results = truck.run_cases(drive.test_cases(200))
     with pytest.raises(InputError, match="added before"):
@@ -135,7 +142,13 @@ def test_a_skipped_file_is_recorded_in_the_claim(tmp_path):
     (tmp_path / "broken.csv").write_text("")
     sources = [log_of([1] * 9), tmp_path / "broken.csv"]
     result = relnb.assess(iter(sources), **COLUMNS, time_limit=2, skip_broken=True)
-    assert "broken.csv was left out" in result.claim.assumptions[-1]
+    assert any("broken.csv was skipped" in stated for stated in result.claim.assumptions)
+
+
+def test_overlapping_recordings_do_not_add_to_the_evidence():
+    log = log_of([1] * 30)
+    result = relnb.assess([log[:41], log[20:]], **COLUMNS, time_limit=2, parameters=["load"])
+    assert (len(result.demands), result.runs) == (40, 30)
 
 
 @pytest.mark.parametrize(

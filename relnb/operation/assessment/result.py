@@ -61,13 +61,15 @@ class Assessment(Result):
 
     @cached_property
     def verdicts(self) -> pd.DataFrame:
-        """The demands as the claim sees them: those that the user vouches for are ok."""
-        if not self.vouched:
-            return self.demands
-        vouched = self.demands["outcome"] == "unverified"
-        if self.extraction.options.commanded:
-            vouched &= self.demands["duration"].notna()  # a command that was never met is no run
-        return self.demands.assign(outcome=self.demands["outcome"].astype(str).mask(vouched, "ok"))
+        """The demands as the claim sees them: ok if vouched for, and no success counted twice."""
+        outcome = self.demands["outcome"].astype(str)
+        if self.vouched:
+            vouched = outcome == "unverified"
+            if self.extraction.options.commanded:
+                vouched &= self.demands["duration"].notna()  # a command never met is no run
+            outcome = outcome.mask(vouched, "ok")
+        repeated = (outcome == "ok") & self.extraction.repeated
+        return self.demands.assign(outcome=outcome.mask(repeated, "repeated"))
 
     @cached_property
     def runs(self) -> int:
@@ -190,6 +192,6 @@ class Assessment(Result):
         if self.obstacle:
             return None
         stated = [f"{name}: {f.state}. {f.reason}" for name, f in self.assumptions.items()]
-        stated += [f"{name} was left out. {why}" for name, why in self.extraction.skipped]
+        stated += self.extraction.warnings  # these name the skipped files too
         bound = failure_bound(runs, self.confidence, failures=self.failures)
         return Claim(bound, self.confidence, "binomial", tuple(stated))

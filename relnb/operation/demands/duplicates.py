@@ -1,7 +1,7 @@
 """The same recording given twice, which would double the evidence."""
 
 import hashlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -33,21 +33,31 @@ def find_copies(scans: Sequence[Scan]) -> dict[str, str]:
     return copies
 
 
-def overlaps(scans: Sequence[Scan]) -> Iterator[str]:
-    """Warnings of recordings that share a stretch of demands, as an excerpt and its whole do."""
+def overlaps(scans: Sequence[Scan]) -> tuple[list[str], NDArray[np.bool_]]:
+    """Recordings that share a stretch of demands, as an excerpt and its whole do.
+
+    Gives a warning for each, and for every demand whether an earlier recording has it too.
+    """
+    sizes = [len(scan.demands) for scan in scans]
+    shared = np.zeros(sum(sizes), dtype=bool)
     if len(scans) < 2:
-        return
+        return [], shared
     stretches = [_stretches(_fingerprints(scan)) for scan in scans]
     owners = np.repeat(np.arange(len(scans)), [len(marks) for marks in stretches])
     _, firsts, kinds = np.unique(np.concatenate(stretches), return_index=True, return_inverse=True)
     earlier = owners[firsts[kinds]]
     repeated = np.flatnonzero(earlier != owners)
-    for at in repeated[np.unique(owners[repeated], return_index=True)[1]]:
-        yield (
-            f"{scans[owners[at]].recording.name}: It shares a stretch of identical demands with "
-            f"{quote(scans[earlier[at]].recording.name)}. If the two overlap, those demands "
-            "count twice: give only one of them."
-        )
+    offsets = np.cumsum(sizes) - sizes
+    starts = np.concatenate(
+        [offset + np.arange(len(marks)) for offset, marks in zip(offsets, stretches, strict=True)]
+    )
+    shared[starts[repeated, None] + np.arange(_LEAST_OVERLAP)] = True
+    warnings = [
+        f"{scans[owners[at]].recording.name}: It shares a stretch of identical demands with "
+        f"{quote(scans[earlier[at]].recording.name)}. A claim counts the ok ones only once."
+        for at in repeated[np.unique(owners[repeated], return_index=True)[1]]
+    ]
+    return warnings, shared
 
 
 def _fingerprints(scan: Scan) -> NDArray[np.uint64]:

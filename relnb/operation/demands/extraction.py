@@ -8,7 +8,9 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from relnb.errors import InputError, listing, quote
 from relnb.files.frames import LogWarning
@@ -35,6 +37,8 @@ class Extraction:
     """Each recording that does not count, and why. Warnings name them too."""
     left_out: dict[str, int]
     """The demands that "dwell" and "warm-up" removed."""
+    repeated: NDArray[np.bool_]
+    """For each demand, whether it repeats a stretch of an earlier recording."""
 
 
 def extract_demands(
@@ -99,7 +103,8 @@ def _extract(
         skipped[copy] = f"It is a duplicate: the same recording as {quote(original)}."
     scans = [one for one in scans if one.recording.name not in skipped]
     remarks = [f"{name} was skipped. {reason}" for name, reason in skipped.items()]
-    remarks += overlaps(scans)
+    overlapping, repeated = overlaps(scans)
+    remarks += overlapping
     if options.time_limit and not options.commanded:
         remarks.append("The time limit was not used, since there is no commanded signal.")
     several = len(sources) > 1
@@ -111,6 +116,7 @@ def _extract(
         warnings=(*remarks, *_gathered(((s.recording.name, s.warnings) for s in scans), several)),
         skipped=tuple(skipped.items()),
         left_out={why: sum(one.left_out[why] for one in scans) for why in scans[0].left_out},
+        repeated=repeated,
     )
 
 
