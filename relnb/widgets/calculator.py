@@ -1,7 +1,6 @@
 """What all calculators share: inputs on top, then the result's view and the call that gives it."""
 
 import contextlib
-import os
 from collections.abc import Callable, Iterator
 from typing import Any, ClassVar
 
@@ -170,8 +169,7 @@ class Calculator(ipywidgets.VBox):  # type: ignore[misc]
                 # Keep the chart's room while it redraws, or the page jumps under the pointer.
                 height = section.spec.get("height")
                 slot.layout.min_height = f"{height + 70}px" if isinstance(height, int) else None
-                # Voilà cannot draw Vega-Lite.
-                slot.outputs = (section.output(picture="VOILA_REQUEST_URL" in os.environ),)
+                slot.outputs = (section.output(picture=False),)
             else:
                 slot.value = section.html()
 
