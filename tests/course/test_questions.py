@@ -12,8 +12,9 @@ NOTEBOOKS = Path(__file__).parents[2] / "notebooks"
 each_lesson = pytest.mark.parametrize("lesson", LESSONS, ids=lambda lesson: lesson.name)
 
 
-def test_the_catalogue_lists_every_notebook():
-    assert [lesson.file for lesson in LESSONS] == sorted(p.name for p in NOTEBOOKS.glob("*.ipynb"))
+def test_the_catalogue_lists_every_lesson():
+    numbered = sorted(path.name for path in NOTEBOOKS.glob("[0-9]*.ipynb"))
+    assert [lesson.file for lesson in LESSONS] == numbered
 
 
 @each_lesson

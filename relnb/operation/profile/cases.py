@@ -63,4 +63,5 @@ def _quantiles_within_range(fit: Fit, probabilities: Array) -> Array:
         fitted = np.clip(fit.distribution().ppf(probabilities), seen[0], seen[-1])
     observed = seen[np.minimum((probabilities * size).astype(int), size - 1)]
     tails = [probabilities < _TAIL, probabilities > 1 - _TAIL]
-    return np.select(tails, [np.minimum(fitted, observed), np.maximum(fitted, observed)], fitted)
+    outermost = [np.minimum(fitted, observed), np.maximum(fitted, observed)]
+    return np.asarray(np.select(tails, outermost, fitted))
